@@ -87,5 +87,5 @@ def compile_kernels(method: str = "paper") -> None:
     Evolution(Watch(edwards_anderson(8)), seed=0).run(4)
     if method == "tuned":
         # Between them these use every kernel: eight bits and ties, sixteen bits, and dense rows.
-        for instance in (edwards_anderson(8, couplings="pm"), *map(sherrington_kirkpatrick, (64, 128))):
+        for instance in (edwards_anderson(20, couplings="pm"), *map(sherrington_kirkpatrick, (64, 128))):
             Search(Watch(instance), seed=0).run(4)

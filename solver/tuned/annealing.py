@@ -1,16 +1,25 @@
 """Annealing schedules, for sparse and for dense instances."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
 import numpy as np
 
-from solver.arrays import Floats, Spins
+from solver.arrays import Floats, Graph, Spins
 from solver.kernels.streams import Stream, randomize
-from solver.tuned.geometry import is_small_world
 from solver.tuned.lanes import LINE_BYTES
-from solver.tuned.rounding import round_instance
-from solver.tuned.sweeps import DRAWS, Replicas, Rounded, fill_matrix, read_lanes, scramble, sweep, sweep_rows
+from solver.tuned.rounding import Rounding, round_instance
+from solver.tuned.sweeps import (
+    DRAWS,
+    Replicas,
+    fill_matrix,
+    read_lanes,
+    scramble,
+    sweep,
+    sweep_rows,
+    write_lanes,
+)
 from solver.watch import Watch
 
 COLD = 0.12
@@ -18,6 +27,10 @@ COLD = 0.12
 STAGES = 50
 RESERVE = 0.2
 """The share of the time left that an annealing leaves to what follows it."""
+HOTTEST = 1e9
+"""In whole numbers. Every flip is accepted long before."""
+LONGEST = 2_000_000_000
+"""No batch is annealed for longer than this, in the units of `Annealer.sweep_cost`: a second or two."""
 COST_PER_CALL = 30_000_000
 """Compiled code returns to Python after this much work: a few hundredths of a second."""
 
@@ -31,38 +44,41 @@ class Annealer(ABC):
     batch: int
     lockstep: int  # this many take as long as one
     population: int  # of a first evolution
-    sweeps: int  # of a first annealing
     sweep_cost: int  # of a whole batch, in about nanoseconds
 
-    def __init__(self, watch: Watch, rounded: Rounded, typical_field: float) -> None:
-        self.watch, self.rounded, self.typical_field = watch, rounded, typical_field
-        self.small_world = is_small_world(watch.instance.graph)
+    def __init__(self, watch: Watch, rounding: Rounding) -> None:
+        self.watch = watch
+        self.rounded, self.typical_field, self.unit, self.faithful = rounding
         # The more neighbours a spin has, the closer to the typical field a glass freezes.
-        self.hot = max(0.5, 0.9 - 1.2 * len(rounded.odd) / max(1, len(rounded.neighbour)))
+        self.hot = max(0.5, 0.9 - 1.2 * len(self.rounded.odd) / max(1, len(self.rounded.neighbour)))
 
-    def anneal(
-        self,
-        spins: Spins,
-        sweeps: int,
-        random: Stream,
-        parents: Spins | None = None,
-        hot: float | None = None,
-    ) -> None:
-        """Fill the rows of `spins`, cooling from random configurations or from `parents` in turn.
+    def for_blocks(self, graph: Graph) -> "SparseAnnealer":
+        """An annealer for a renormalized instance, on which each temperature means what it means here."""
+        rounding = round_instance(graph)
+        typical_field = min(HOTTEST, self.typical_field * (self.unit / rounding.unit))
+        return SparseAnnealer(self.watch, rounding._replace(typical_field=typical_field))
+
+    def affordable(self, count: int, share: float) -> int:
+        """The most sweeps for `count` configurations that take no more than a share of the time left."""
+        batches = math.ceil(count / self.lockstep) * self.lockstep / self.batch
+        return int(min(LONGEST, 1e9 * share * self.watch.seconds_left / batches) / self.sweep_cost)
+
+    def anneal(self, spins: Spins, sweeps: int, random: Stream, hot: float | None = None) -> None:
+        """Cool the rows of `spins` from the temperature `hot`. Without one, they start at random.
 
         If the watch stops, the rows are left as warm as they were.
         """
-        hot = hot or self.hot
-        stages = min(STAGES, sweeps)
+        fresh, hot = hot is None, hot or self.hot
+        repeats = math.ceil(sweeps / STAGES)
         cold = min(COLD, hot / 2)
         # The tail settles the spins whose couplings are far weaker than the typical ones.
-        schedule = np.concatenate([np.linspace(hot, cold, stages), cold * np.array([0.6, 0.3, 0.1])])
-        self.follow(spins, parents, self.typical_field * schedule, sweeps // stages, random)
+        schedule = np.concatenate(
+            [np.linspace(hot, cold, sweeps // repeats), cold * np.array([0.6, 0.3, 0.1])]
+        )
+        self.follow(spins, fresh, self.typical_field * schedule, repeats, random)
 
     @abstractmethod
-    def follow(
-        self, spins: Spins, parents: Spins | None, temperatures: Floats, repeats: int, random: Stream
-    ) -> None:
+    def follow(self, spins: Spins, fresh: bool, temperatures: Floats, repeats: int, random: Stream) -> None:
         """Sweep `repeats` times at each of the temperatures, which are in the rounded instance's units."""
 
     def _calls(self, temperatures: Floats, repeats: int, cost: int) -> Iterator[tuple[Floats, int]]:
@@ -92,25 +108,20 @@ class SparseAnnealer(Annealer):
 
     population = 64
 
-    def __init__(self, watch: Watch, rounded: Rounded, typical_field: float) -> None:
-        super().__init__(watch, rounded, typical_field)
-        self.batch = self.lockstep = LINE_BYTES // rounded.odd.itemsize
-        size = len(rounded.odd)
-        self.sweeps = max(min(900, 2 * size), size // 8 if self.small_world else 0)
-        self.sweep_cost = len(rounded.neighbour) + 4 * size + 1
+    def __init__(self, watch: Watch, rounding: Rounding) -> None:
+        super().__init__(watch, rounding)
+        self.batch = self.lockstep = LINE_BYTES // self.rounded.odd.itemsize
+        self.sweep_cost = len(self.rounded.neighbour) + 4 * len(self.rounded.odd) + 1
 
-    def follow(
-        self, spins: Spins, parents: Spins | None, temperatures: Floats, repeats: int, random: Stream
-    ) -> None:
+    def follow(self, spins: Spins, fresh: bool, temperatures: Floats, repeats: int, random: Stream) -> None:
         dtype, size = self.rounded.odd.dtype, len(self.rounded.odd)
-        raw = np.empty((size + 1) * LINE_BYTES, np.int8)
+        raw = np.zeros((size + 1) * LINE_BYTES, np.int8)
         skip = -raw.ctypes.data % LINE_BYTES
         replicas = Replicas(raw[skip : skip + size * LINE_BYTES].view(dtype), np.empty(2 * DRAWS, dtype))
-        if parents is None:
+        if fresh:
             scramble(replicas.down, random)
         else:
-            for lane, parent in enumerate(parents):
-                replicas.down.reshape(-1, self.batch)[:, lane :: len(parents)] = parent[:, None] >> 1
+            write_lanes(spins, replicas.down)
         for part, count in self._calls(temperatures, repeats, self.sweep_cost):
             sweep(self.rounded, replicas, _DRAWS, part, count, random)
         read_lanes(replicas.down, spins)
@@ -121,30 +132,25 @@ class DenseAnnealer(Annealer):
 
     batch, lockstep, population = 8, 1, 8
 
-    def __init__(self, watch: Watch, rounded: Rounded, typical_field: float) -> None:
-        super().__init__(watch, rounded, typical_field)
-        size = len(rounded.odd)
-        self.sweeps = min(3000, 2 * size)
+    def __init__(self, watch: Watch, rounding: Rounding) -> None:
+        super().__init__(watch, rounding)
+        size = len(self.rounded.odd)
         self.sweep_cost = self.batch * size * (4 + size // 200)
         self._matrix = np.zeros((size, size), np.int16)
-        fill_matrix(rounded, self._matrix)
+        fill_matrix(self.rounded, self._matrix)
 
-    def follow(
-        self, spins: Spins, parents: Spins | None, temperatures: Floats, repeats: int, random: Stream
-    ) -> None:
+    def follow(self, spins: Spins, fresh: bool, temperatures: Floats, repeats: int, random: Stream) -> None:
         half = np.empty_like(self.rounded.half_field)
-        for number, row in enumerate(spins):
-            if parents is None:
+        for row in spins:
+            if fresh:
                 randomize(row, random)
-            else:
-                row[:] = parents[number % len(parents)]
             for part, count in self._calls(temperatures, repeats, self.sweep_cost // self.batch):
                 sweep_rows(self.rounded, self._matrix, row, half, _DRAWS, part, count, random)
 
 
 def annealer_for(watch: Watch) -> Annealer:
     """The kind that is faster on the watch's instance."""
-    rounded, typical_field = round_instance(watch.instance.graph)
-    size = watch.instance.size
+    rounding = round_instance(watch.instance.graph)
+    rounded, size = rounding.rounded, watch.instance.size
     dense = rounded.odd.dtype == np.int16 and len(rounded.neighbour) > size * (80 + size / 12)
-    return (DenseAnnealer if dense else SparseAnnealer)(watch, rounded, typical_field)
+    return (DenseAnnealer if dense else SparseAnnealer)(watch, rounding)

@@ -1,4 +1,9 @@
-"""The two moves of the tuned method: evolving annealed starts to a winner, and reheating that winner."""
+"""The moves of the tuned method on one level: annealing a population, and the paper's generations."""
+
+from __future__ import annotations
+
+import copy
+import itertools
 
 import numpy as np
 
@@ -8,10 +13,9 @@ from solver.kernels.generation import Context, improve
 from solver.kernels.jit import kernel
 from solver.kernels.streams import Stream, stream
 from solver.tuned.annealing import Annealer
+from solver.tuned.levels import Level
 from solver.tuned.ties import TieBreaker
 
-OVERLAP = 0.7
-"""Reheated copies do best when they keep about this overlap with their parent, on every family tried."""
 IDLE_GENERATIONS = 2
 """After this many without a better best, each further generation is halved."""
 
@@ -26,9 +30,9 @@ def polish(graph: Graph, batch: Population, random: Stream, context: Context) ->
 
 
 class Breeder(Evolution):
-    """The moves of one line of search, with its own random streams and its own reheating temperature.
+    """The moves of one line of search, with its own random streams.
 
-    The energies of its populations are those of the tie breaker's graph.
+    Its populations belong to its level's graph, which at the top is the tie breaker's.
     """
 
     # Similar parents renormalize to one vast block among many small ones. Every cluster would grow through
@@ -38,24 +42,44 @@ class Breeder(Evolution):
     def __init__(self, annealer: Annealer, ties: TieBreaker, seed: int, threads: int = 1) -> None:
         super().__init__(annealer.watch, seed, threads)
         self.annealer, self.ties, self.graph = annealer, ties, ties.graph
-        self.temperature = 0.5
-        self._generation = 0  # counts on through all evolutions, so that no stream is used twice
+        self.level = Level.top(self.graph)
+        self._moves = itertools.count(1)  # through all evolutions and levels, so that no stream is used twice
 
-    def annealed(self, count: int, sweeps: int, parents: Spins | None = None) -> Population:
-        """Locally optimal configurations, annealed from random ones or from reheated `parents`."""
-        new = Population(np.empty((count, self.watch.instance.size), np.int8), np.full(count, np.inf))
-        step, hot = self.annealer.batch, None if parents is None else self.temperature
-        self._generation += 1
+    def at(self, level: Level) -> Breeder:
+        """The same line of search on block spins."""
+        other = copy.copy(self)
+        other.level, other.graph, other.annealer = level, level.graph, self.annealer.for_blocks(level.graph)
+        return other
+
+    def annealed(
+        self, count: int, sweeps: int, parents: Spins | None = None, hot: float | None = None
+    ) -> Population:
+        """Locally optimal configurations, annealed from random ones or from `parents` in turn."""
+        new = Population(np.empty((count, len(self.graph.field)), np.int8), np.full(count, np.inf))
+        step, move = self.annealer.batch, next(self._moves)
 
         def fill(first: int, context: Context) -> None:
-            random = stream(self.key, self._generation, first)
+            random = stream(self.key, move, first)
             batch = Population(new.spins[first : first + step], new.energies[first : first + step])
-            self.annealer.anneal(batch.spins, sweeps, random, parents, hot)
+            if parents is not None:
+                parents.take(range(first, first + len(batch.spins)), 0, batch.spins, "wrap")
+            self.annealer.anneal(batch.spins, sweeps, random, hot)
             polish(self.graph, batch, random, context)
             self._offer(batch)
 
         self._share(fill, range(0, count, step))
         return new
+
+    def polished(self, population: Population) -> Population:
+        polish(self.graph, population, stream(self.key, next(self._moves), 0), self._contexts[0])
+        self._offer(population)
+        return population
+
+    def generation(self, old: Population) -> Population:
+        """The children of one of the paper's generations, or `old` if the watch stops."""
+        move = next(self._moves)
+        children = self.breed(old, move, enumerate(self.families(old, move)))
+        return old if self.watch.stopped else join(children)
 
     def evolve(self, new: Population, record: bool = False) -> Population:
         """The paper's generations, down to one winner, and cut short once they find nothing better.
@@ -71,23 +95,16 @@ class Breeder(Evolution):
             if idle >= IDLE_GENERATIONS:
                 old = select(old, np.arange((len(old.energies) + 1) // 2))
             if record:
-                self.watch.end_generation(self.ties.exact(old))
+                self.record(old)
             if len(old.energies) == 1:
                 return old
-            self._generation += 1
-            children = self.breed(old, self._generation, enumerate(self.families(old, self._generation)))
-            new = old if self.watch.stopped else join(children)
-            del children
+            new = self.generation(old)
         return select(new, new.energies.argsort()[:1])
 
-    def reheat(self, parents: Population, count: int, sweeps: int) -> Population:
-        """The winner among `count` copies of `parents`, warmed until they keep only their large features."""
-        copies = self.annealed(count, sweeps, parents.spins)
-        if not self.watch.stopped and copies.spins.size:
-            agreement = (copies.spins[:: len(parents.spins)] == parents.spins[0]).mean(axis=1)
-            overlap = float(np.abs(2 * agreement - 1).mean())
-            self.temperature = min(1.0, max(0.05, self.temperature * (1 + overlap - OVERLAP)))
-        return self.evolve(copies)
+    def record(self, ranked: Population) -> None:
+        """Add a generation to the history, for which only the best member's spins count."""
+        whole = Population(self.level.raised(ranked).spins, ranked.energies + self.level.constant)
+        self.watch.end_generation(self.ties.exact(whole))
 
     def better(self, new: Population, old: Population) -> bool:
         """Whether the first of `new` beats the first of `old` by more than a broken tie."""
@@ -95,4 +112,7 @@ class Breeder(Evolution):
         return bool(new.energies[0] < old.energies[0] - margin)
 
     def _offer(self, population: Population) -> None:
-        self.watch.offer(self.ties.exact(population))
+        if len(population.energies):
+            row = int(population.energies.argmin())
+            if population.energies[row] + self.level.constant < self.watch.energy - self.ties.quantum / 2:
+                self.watch.offer(self.ties.exact(self.level.raised(population, row)))

@@ -1,31 +1,36 @@
-"""Tells graphs with a geometry, such as lattices, from those where every spin is near every other."""
+"""Tells three kinds of graph apart by how fast their distances grow."""
 
 import math
+from enum import Enum
 
 import numpy as np
 
-from solver.arrays import Graph
+from solver.arrays import Graph, Sites
 from solver.kernels.jit import kernel
 
 
-def is_small_world(graph: Graph) -> bool:
-    """Whether distances grow only as log N, as in random and dense graphs.
+class Geometry(Enum):
+    FLAT = "A cut of about √N sites splits it, as on a plane. Configurations differ in many separate domains."
+    SOLID = "A lattice of three or more dimensions. The large differences hang together."
+    SMALL_WORLD = "Distances grow as log N, as in random graphs. All the differences hang together."
 
-    Two configurations of such a graph differ in one connected piece, which leaves renormalization little
-    to recombine. Annealing then deserves more of the time.
-    """
+
+def geometry_of(graph: Graph) -> Geometry:
+    """Judged around the site of highest degree."""
     if len(graph.neighbour) == 0:
-        return False
-    reached, distance = _explore(graph, int(np.diff(graph.start).argmax()))
-    return distance <= 1.3 * math.log2(reached)
+        return Geometry.FLAT
+    shells = np.bincount(_distances(graph, int(np.diff(graph.start).argmax())))[1:]
+    if len(shells) - 1 <= 1.3 * math.log2(shells.sum()):
+        return Geometry.SMALL_WORLD
+    return Geometry.FLAT if shells.max() <= 4 * math.sqrt(shells.sum()) else Geometry.SOLID
 
 
 @kernel
-def _explore(graph: Graph, origin: int) -> tuple[int, int]:
-    """Breadth first. Returns the number of sites connected to `origin`, and the distance to the farthest."""
+def _distances(graph: Graph, origin: int) -> Sites:
+    """Breadth first. They count from 1 at `origin`, and are 0 for the sites that it is not connected to."""
     distance, queue = np.empty(len(graph.field), np.uint32), np.empty(len(graph.field), np.uint32)
     for site in range(len(distance)):
-        distance[site] = 0  # not reached; the others count from 1
+        distance[site] = 0
     distance[origin], queue[0] = 1, origin
     visited, reached = 0, 1
     while visited < reached:
@@ -36,4 +41,4 @@ def _explore(graph: Graph, origin: int) -> tuple[int, int]:
             if distance[other] == 0:
                 distance[other], queue[reached] = distance[member] + 1, other
                 reached += 1
-    return reached, distance[queue[reached - 1]] - 1
+    return distance

@@ -3,14 +3,21 @@
 import math
 import time
 
+import numpy as np
+
 from solver.arrays import Population
 from solver.evolution import join
+from solver.tuned.annealing import DenseAnnealer
 from solver.tuned.breeder import Breeder
+from solver.tuned.descent import descend
+from solver.tuned.geometry import Geometry
 
 FEWEST_SWEEPS = 12
-ANNEALING_COST = 2_000_000_000
-"""No annealing is longer than this, in the units of `Annealer.sweep_cost`: a second or two."""
-STALLS = 2
+SWEEPS = 200
+"""On a lattice, and on block spins. Longer annealing gains less there than further descents do."""
+OVERLAP = 0.7
+"""Reheated copies do best when they keep about this overlap with their parent, on every family tried."""
+STALLS = 1
 """A winner is reheated until this many reheatings in a row have failed."""
 UNTIMED_REHEATING = 2**16
 """Without a time limit, the reheatings of one winner cover about this many spins at most."""
@@ -19,12 +26,18 @@ UNTIMED_REHEATING = 2**16
 class Line:
     """Produces winners, one after another. Without a time limit, no choice depends on the clock."""
 
-    def __init__(self, breeder: Breeder, largest_population: int) -> None:
-        self.breeder, self.watch = breeder, breeder.watch
+    def __init__(self, breeder: Breeder, geometry: Geometry, largest_population: int) -> None:
+        self.breeder, self.geometry, self.watch = breeder, geometry, breeder.watch
         self._population, self._largest = breeder.annealer.population, largest_population
+        self._dense = isinstance(breeder.annealer, DenseAnnealer)
         self._annealings = 0
+        self._temperature = 0.5  # of the next reheating
         # A guess, until one is measured.
         self._seconds_per_member = 1e-8 * (1 + len(breeder.graph.neighbour) + 40 * len(breeder.graph.field))
+
+    def fresh(self, count: int, record: bool = False) -> Population:
+        """The winner among `count` annealed starts."""
+        return self._select(self.breeder.annealed(count, self._next_sweeps(count)), record)
 
     def winner(self, count: int | None = None) -> Population:
         """Evolve fresh starts, and refine their winner.
@@ -34,7 +47,7 @@ class Line:
         """
         count = count or self._affordable(self._population)
         began = time.monotonic()
-        evolved = self.breeder.evolve(self.breeder.annealed(count, self.next_sweeps(count)))
+        evolved = self.fresh(count)
         self._seconds_per_member = max(time.monotonic() - began, 1e-6) / count
         refined = self.refine(evolved)
         if self.breeder.better(refined, evolved):
@@ -48,24 +61,40 @@ class Line:
         best, stalls = self.breeder.evolve(parents), 0
         spins_left = math.inf if self.watch.timed else UNTIMED_REHEATING
         while stalls < STALLS and spins_left >= best.spins.size and not self.watch.stopped:
-            count = self._affordable(self.breeder.annealer.batch)
-            rival = self.breeder.reheat(parents, count, self.next_sweeps(count))
             # The rival comes first, so it wins a tie and the search drifts along a plateau.
-            parents = self.breeder.evolve(join([rival, best]))
+            parents = self.breeder.evolve(join([self._reheated(parents), best]))
             stalls = 0 if self.breeder.better(parents, best) else stalls + 1
             best = parents
             spins_left -= best.spins.size
         return best
 
-    def next_sweeps(self, count: int) -> int:
+    def _reheated(self, parents: Population) -> Population:
+        """The winner among copies of `parents`, warmed until they keep only their large features."""
+        count = self._affordable(self.breeder.annealer.population)
+        copies = self.breeder.annealed(count, self._next_sweeps(count), parents.spins, self._temperature)
+        if not self.watch.stopped and copies.spins.size:
+            agreement = (copies.spins[:: len(parents.spins)] == parents.spins[0]).mean(axis=1)
+            overlap = float(np.abs(2 * agreement - 1).mean())
+            self._temperature = min(1.0, max(0.05, self._temperature * (1 + overlap - OVERLAP)))
+        return self._select(copies)
+
+    def _select(self, new: Population, record: bool = False) -> Population:
+        if self._dense:
+            return self.breeder.evolve(new, record)
+        return descend(self.breeder, new, SWEEPS, self.geometry is Geometry.FLAT, record)
+
+    def _next_sweeps(self, count: int) -> int:
         """For the next annealing of `count` configurations: ever more, but within a share of the time left."""
-        annealer = self.breeder.annealer
+        size, small_world = len(self.breeder.graph.field), self.geometry is Geometry.SMALL_WORLD
         self._annealings += 1
-        wanted = annealer.sweeps * math.sqrt(self._annealings)
-        batches = math.ceil(count / annealer.lockstep) * annealer.lockstep / annealer.batch
-        share = 0.7 if annealer.small_world else 0.33
-        cost = min(ANNEALING_COST, 1e9 * share * self.watch.seconds_left / batches)
-        return max(FEWEST_SWEEPS, int(min(wanted, cost / annealer.sweep_cost)))
+        if self._dense:
+            wanted = min(3000, 2 * size) * math.sqrt(self._annealings)
+        elif small_world:
+            wanted = max(min(900, 2 * size), size // 8) * math.sqrt(self._annealings)
+        else:
+            wanted = SWEEPS
+        affordable = self.breeder.annealer.affordable(count, 0.7 if small_world else 0.33)
+        return max(FEWEST_SWEEPS, min(int(wanted), affordable))
 
     def _affordable(self, count: int) -> int:
         """As many of `count` as memory holds and the time left can evolve."""

@@ -5,6 +5,7 @@ on the instance itself.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,15 @@ DECISIVE = 1.25
 """A field this many times a site's couplings decides its spin, so a larger one is cut down to that."""
 
 
-def round_instance(graph: Graph) -> tuple[Rounded, float]:
-    """The instance in the narrowest integers that do it justice, and its typical local field in those."""
+class Rounding(NamedTuple):
+    rounded: Rounded
+    typical_field: float  # of a random configuration, in the whole numbers
+    unit: float  # the energy that 1 stands for
+    faithful: bool  # False where one site's couplings so dwarf the others that 16 bits lose those
+
+
+def round_instance(graph: Graph) -> Rounding:
+    """The instance in the narrowest integers that do it justice."""
     fields = np.empty_like(graph.field)
     reach, weakest = _survey(graph, fields)
     for dtype in (np.int8, np.int16):
@@ -31,7 +39,7 @@ def round_instance(graph: Graph) -> tuple[Rounded, float]:
         error, typical_field = _fill(rounded, graph.coupling, fields, reach, scale)
         if error <= TOLERATED_ERROR:
             break
-    return rounded, typical_field
+    return Rounding(rounded, typical_field, max(reach / scale, math.ulp(0.0)), error <= TOLERATED_ERROR)
 
 
 @in_place

@@ -10,6 +10,7 @@ from solver.evolution import join, select
 from solver.memory import largest_population
 from solver.tuned.annealing import annealer_for
 from solver.tuned.breeder import Breeder
+from solver.tuned.geometry import geometry_of
 from solver.tuned.line import FEWEST_SWEEPS, Line
 from solver.tuned.ties import TieBreaker
 from solver.watch import Watch
@@ -42,11 +43,10 @@ class Search:
 
     def run(self, population: int | None) -> None:
         lines = self._lines(line_count(self.watch.instance.size, population, self.threads, self.watch.timed))
-        breeder = lines[0].breeder
         if population is not None and not self.watch.timed:
-            breeder.evolve(breeder.annealed(population, lines[0].next_sweeps(population)), record=True)
+            lines[0].fresh(population, record=True)
         else:
-            self._record([breeder.annealed(1, FEWEST_SWEEPS)])  # an answer at once
+            self._record([lines[0].breeder.annealed(1, FEWEST_SWEEPS)])  # an answer at once
             if self.watch.timed:
                 self._tournament(lines, population)
             else:
@@ -101,10 +101,10 @@ class Search:
         if self.watch.timed:  # the population may grow to half of the free memory
             room = largest_population(self.watch.instance, self.threads) // (2 * count)
             largest = min(LARGEST_POPULATION, max(self.annealer.population, room))
-        threads = max(1, self.threads // count)
+        threads, geometry = max(1, self.threads // count), geometry_of(self.watch.instance.graph)
         # There are at most 1,024 threads, so no two lines of any two runs share a seed.
         return [
-            Line(Breeder(self.annealer, self.ties, 1024 * self.seed + n, threads), largest)
+            Line(Breeder(self.annealer, self.ties, 1024 * self.seed + n, threads), geometry, largest)
             for n in range(count)
         ]
 

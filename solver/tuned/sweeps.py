@@ -99,6 +99,17 @@ def read_lanes(down: Small, spins: Spins) -> None:
 
 
 @in_place
+def write_lanes(spins: Spins, down: Small) -> None:
+    """The reverse of `read_lanes`."""
+    lanes = LINE_BYTES // down.itemsize
+    count, size = spins.shape
+    for first in range(0, size, 256):
+        for lane in range(count):
+            for site in range(first, min(first + 256, size)):
+                down[np.uint64(site * lanes + lane)] = spins[lane, np.uint64(site)] >> 1
+
+
+@in_place
 def fill_matrix(rounded: Rounded, matrix: Small) -> None:
     """Write the couplings into an (N, N) matrix of zeros."""
     for site in range(len(matrix)):

@@ -10,7 +10,7 @@ import solver
 from solver.arrays import Population
 from solver.kernels.streams import stream
 from solver.tuned.annealing import DenseAnnealer, SparseAnnealer, annealer_for
-from solver.tuned.geometry import is_small_world
+from solver.tuned.geometry import Geometry, geometry_of
 from solver.tuned.rounding import round_instance
 from solver.tuned.sweeps import Rounded
 from solver.tuned.ties import TieBreaker, find_quantum
@@ -35,7 +35,7 @@ def complete_graph(couplings, fields):
 @pytest.mark.parametrize("kind", [SparseAnnealer, DenseAnnealer])
 def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     instance = complete_graph(couplings, fields)
-    annealer, random = kind(Watch(instance), *round_instance(instance.graph)), stream(1, 2, 3)
+    annealer, random = kind(Watch(instance), round_instance(instance.graph)), stream(1, 2, 3)
     rounded = annealer.rounded
     if kind is DenseAnnealer:  # it is compiled for sixteen bits
         annealer.rounded = Rounded(*rounded[:2], *(column.astype(np.int16) for column in rounded[2:]))
@@ -50,7 +50,7 @@ def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     temperature = 1.5 * annealer.typical_field
     spins, counts = np.empty((64, 4), np.int8), np.zeros(16)
     for _ in range(600):
-        annealer.follow(spins, None, np.array([temperature]), 25, random)
+        annealer.follow(spins, True, np.array([temperature]), 25, random)
         counts += np.bincount((spins < 0) @ [8, 4, 2, 1], minlength=16)
     weights = np.exp(-model.energy(states) / temperature)
     assert counts / counts.sum() == pytest.approx(weights / weights.sum(), abs=0.008)
@@ -81,8 +81,8 @@ def test_lanes_are_independent_and_cool_further_with_more_sweeps(instance, lanes
 @pytest.mark.parametrize("instance", [solver.edwards_anderson(10, 3), solver.sherrington_kirkpatrick(400)])
 def test_gentle_reheating_keeps_each_copy_near_its_own_parent(instance):
     parents = np.array([solver.solve(instance, 1, seed).spins for seed in range(3)])
-    copies = np.empty((64, instance.size), np.int8)
-    annealer_for(Watch(instance)).anneal(copies, 20, stream(0, 0, 0), parents, hot=0.2)
+    copies = parents[np.arange(64) % 3]
+    annealer_for(Watch(instance)).anneal(copies, 20, stream(0, 0, 0), hot=0.2)
     assert (copies == parents[np.arange(64) % 3]).mean(axis=1).min() > 0.8
 
 
@@ -118,16 +118,16 @@ def test_nudges_break_ties_and_keep_every_other_order(seed):
 
 
 @pytest.mark.parametrize(
-    ("instance", "small_world"),
+    ("instance", "geometry"),
     [
-        (solver.edwards_anderson(30), False),
-        (solver.edwards_anderson(12, 3), False),
-        (solver.random_regular(2000, 4), True),
-        (solver.sherrington_kirkpatrick(30), True),
+        (solver.edwards_anderson(30), Geometry.FLAT),
+        (solver.edwards_anderson(12, 3), Geometry.SOLID),
+        (solver.random_regular(2000, 4), Geometry.SMALL_WORLD),
+        (solver.sherrington_kirkpatrick(30), Geometry.SMALL_WORLD),
     ],
 )
-def test_lattices_are_told_from_random_graphs(instance, small_world):
-    assert is_small_world(instance.graph) == small_world
+def test_planes_solids_and_random_graphs_are_told_apart(instance, geometry):
+    assert geometry_of(instance.graph) is geometry
 
 
 def test_a_schedule_that_runs_late_is_hurried_to_its_end():

@@ -165,15 +165,15 @@ def test_growth_ends_at_a_hub_only_when_asked():
 
 def test_an_error_on_one_thread_ends_the_run(monkeypatch):
     failed = threading.Event()
-    reheat = Breeder.reheat
+    evolve = Breeder.evolve
 
     def fail_once(*arguments):
         if not failed.is_set():
             failed.set()
             raise ZeroDivisionError
-        return reheat(*arguments)
+        return evolve(*arguments)
 
-    monkeypatch.setattr(Breeder, "reheat", fail_once)
+    monkeypatch.setattr(Breeder, "evolve", fail_once)
     with pytest.raises(ZeroDivisionError):
         solver.solve(solver.edwards_anderson(8), threads=2, time_limit=600)
 
