@@ -2,25 +2,21 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 
 from solver.arrays import Floats, Graph, Integers, Population
 from solver.kernels.generation import Context, breed, family_size, random_starts
-from solver.kernels.local_search import NO_HUBS, NO_LOG, workspace
+from solver.kernels.local_search import NO_HUBS, NO_LOG, Workspace, workspace
 from solver.kernels.population import rank_distinct
 from solver.kernels.renormalization import candidates
 from solver.kernels.streams import ORDER, run_key, shuffled, stream
+from solver.team import Job, Outcome, Team
 from solver.watch import Watch
 
-Job = TypeVar("Job")
-
-SPINS_PER_BATCH = 20_000
-"""Random starts go to the threads in batches of about this many spins: a few milliseconds of work."""
+SPINS_PER_BATCH = 10_000
+"""Random starts go to the threads in batches of about this many spins: a millisecond or two of work."""
 
 
 def select(population: Population, rows: Integers) -> Population:
@@ -61,12 +57,8 @@ class Evolution:
         self.graph: Graph = watch.instance.graph
         self.key = run_key(seed)
         self.symmetric = not self.graph.field.any()
-        size = watch.instance.size
-        self._contexts = [
-            Context(self.key, self.symmetric, workspace(size, watch.stop, self.hub_degree), NO_LOG)
-            for _ in range(threads)
-        ]
-        self._pool = ThreadPoolExecutor(threads - 1, "family") if threads > 1 else None
+        self.team = Team(watch, threads)
+        self._spare: list[Workspace] = []
 
     def run(self, count: int) -> None:
         """Section IV B: evolve `count` random configurations until one is left, or the watch stops."""
@@ -112,17 +104,16 @@ class Evolution:
     def breed(
         self, old: Population, generation: int, families: Iterable[tuple[int, Integers]]
     ) -> list[Population]:
-        """The children of each numbered family, in the order of their numbers."""
-        children: dict[int, Population] = {}
+        """The children of each numbered family."""
 
-        def breed_one(job: tuple[int, Integers], context: Context) -> None:
+        def breed_one(job: tuple[int, Integers], context: Context) -> Population:
             family, parents = job
             born, count = breed(self.graph, old, parents, generation, family, context)
-            children[family] = Population(born.spins[:count], born.energies[:count])
-            self._offer(children[family])
+            children = Population(born.spins[:count], born.energies[:count])
+            self._offer(children)
+            return children
 
-        self._share(breed_one, families)
-        return [children[family] for family in sorted(children)]
+        return self._share(breed_one, families)
 
     def survivors(self, new: Population, old: Population | None) -> Population:
         """The next generation, best first: distinct, no larger than `old` and strictly more optimized."""
@@ -135,21 +126,16 @@ class Evolution:
     def _offer(self, population: Population) -> None:
         self.watch.offer(population)
 
-    def _share(self, work: Callable[[Job, Context], None], jobs: Iterable[Job]) -> None:
-        """Each thread takes the next job until none is left or the watch stops."""
-        waiting, lock = iter(jobs), threading.Lock()
+    def _share(self, work: Callable[[Job, Context], Outcome], jobs: Iterable[Job]) -> list[Outcome]:
+        """`Team.map`, with a workspace lent to each job."""
 
-        def drain(context: Context) -> None:
-            while True:
-                with lock:
-                    job = next(waiting, None)
-                if job is None:
-                    return
-                work(job, context)
-                if self.watch.stopped:
-                    return
+        def equipped(job: Job) -> Outcome:
+            try:
+                lent = self._spare.pop()
+            except IndexError:
+                lent = workspace(self.watch.instance.size, self.watch.stop, self.hub_degree)
+            outcome = work(job, Context(self.key, self.symmetric, lent, NO_LOG))
+            self._spare.append(lent)
+            return outcome
 
-        others = [self._pool.submit(drain, context) for context in self._contexts[1:]] if self._pool else []
-        drain(self._contexts[0])
-        for other in others:
-            other.result()
+        return self.team.map(equipped, jobs)

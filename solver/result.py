@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from solver.arrays import Floats, Spins
 from solver.instance import Instance
@@ -25,14 +28,9 @@ class Generation(NamedTuple):
         # Measured in units of the range, so that squaring cannot overflow.
         unit = (worst - best) or 1.0
         excess = (energies - best) / unit
-        return cls(
-            generation,
-            len(energies),
-            best,
-            best + unit * float(excess.mean()),
-            worst,
-            unit * float(excess.std()),
-        )
+        mean = float(excess.sum()) / len(excess)
+        spread = math.sqrt(np.square(excess - mean).sum() / len(excess))
+        return cls(generation, len(energies), best, best + unit * mean, worst, unit * spread)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Population, Spins
+from solver.arrays import Floats, Population, Spins
 from solver.instance import Instance
 from solver.result import Generation
 
@@ -76,9 +76,12 @@ class Watch:
         if self.energy <= self._target:
             self.halt("target")
 
+    def record(self, energies: Floats) -> None:
+        self.history.append(Generation.of(len(self.history), energies + self.instance.offset))
+
     def end_generation(self, ranked: Population) -> None:
         """Record a generation. Its first member wins ties, so the result does not depend on thread timing."""
-        self.history.append(Generation.of(len(self.history), ranked.energies + self.instance.offset))
+        self.record(ranked.energies)
         with self._lock:
             if ranked.energies[0] <= self.energy + self.rounding:
                 self.energy, self.spins = float(ranked.energies[0]), ranked.spins[0].copy()

@@ -167,7 +167,7 @@ def _settings(
     if loaded is not None:
         return starting_settings(File("", loaded), population, seed)
     settings = DEFAULT if preset is None else PRESETS[one_of("--preset", preset, tuple(PRESETS))].settings
-    options = problem | {"population": population, "seed": seed}
+    options: dict[str, Any] = problem | {"population": population, "seed": seed}
     return replace(settings, **{name: value for name, value in options.items() if value is not None})
 
 

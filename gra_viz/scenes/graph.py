@@ -59,14 +59,14 @@ def graph_picture(
             drawing.x[some], drawing.y[some], shape, size, list(fills[chosen]), palette.OUTLINE, line_width
         )
     if level.depth:
-        size = 0.76 * viewport.font
+        font = 0.76 * viewport.font
         named = [
             node
             for node in shown.tolist()
-            if 2 * drawing.radius[node] >= 0.72 * size * len(level.names[node])
+            if 2 * drawing.radius[node] >= 0.72 * font * len(level.names[node])
         ]
         names = [level.names[node] for node in named]
-        picture.write(drawing.x[named], drawing.y[named], names, size, palette.OUTLINE, bold=True)
+        picture.write(drawing.x[named], drawing.y[named], names, font, palette.OUTLINE, bold=True)
 
     name = "J_AB" if level.depth else "J"
     picture.legend = [

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,16 +11,7 @@ from solver.arrays import Floats, Graph, Spins
 from solver.kernels.streams import Stream, randomize
 from solver.tuned.lanes import LINE_BYTES
 from solver.tuned.rounding import Rounding, round_instance
-from solver.tuned.sweeps import (
-    DRAWS,
-    Replicas,
-    fill_matrix,
-    read_lanes,
-    scramble,
-    sweep,
-    sweep_rows,
-    write_lanes,
-)
+from solver.tuned.sweeps import DRAWS, fill_lanes, fill_matrix, read_lanes, sweep, sweep_rows
 from solver.watch import Watch
 
 COLD = 0.12
@@ -36,6 +28,13 @@ COST_PER_CALL = 30_000_000
 
 # Quantiles in place of samples, so that the table has the right tail.
 _DRAWS = np.random.RandomState(0).permutation(-np.log((np.arange(DRAWS) + 0.5) / DRAWS)).astype(np.float32)
+
+
+@lru_cache
+def _schedule(hot: float, stages: int) -> Floats:
+    cold = min(COLD, hot / 2)
+    # The tail settles the spins whose couplings are far weaker than the typical ones.
+    return np.concatenate([np.linspace(hot, cold, stages), cold * np.array([0.6, 0.3, 0.1])])
 
 
 class Annealer(ABC):
@@ -68,14 +67,9 @@ class Annealer(ABC):
 
         If the watch stops, the rows are left as warm as they were.
         """
-        fresh, hot = hot is None, hot or self.hot
         repeats = math.ceil(sweeps / STAGES)
-        cold = min(COLD, hot / 2)
-        # The tail settles the spins whose couplings are far weaker than the typical ones.
-        schedule = np.concatenate(
-            [np.linspace(hot, cold, sweeps // repeats), cold * np.array([0.6, 0.3, 0.1])]
-        )
-        self.follow(spins, fresh, self.typical_field * schedule, repeats, random)
+        temperatures = self.typical_field * _schedule(hot or self.hot, sweeps // repeats)
+        self.follow(spins, hot is None, temperatures, repeats, random)
 
     @abstractmethod
     def follow(self, spins: Spins, fresh: bool, temperatures: Floats, repeats: int, random: Stream) -> None:
@@ -114,14 +108,7 @@ class SparseAnnealer(Annealer):
         self.sweep_cost = len(self.rounded.neighbour) + 4 * len(self.rounded.odd) + 1
 
     def follow(self, spins: Spins, fresh: bool, temperatures: Floats, repeats: int, random: Stream) -> None:
-        dtype, size = self.rounded.odd.dtype, len(self.rounded.odd)
-        raw = np.zeros((size + 1) * LINE_BYTES, np.int8)
-        skip = -raw.ctypes.data % LINE_BYTES
-        replicas = Replicas(raw[skip : skip + size * LINE_BYTES].view(dtype), np.empty(2 * DRAWS, dtype))
-        if fresh:
-            scramble(replicas.down, random)
-        else:
-            write_lanes(spins, replicas.down)
+        replicas = fill_lanes(self.rounded, spins, fresh, random)
         for part, count in self._calls(temperatures, repeats, self.sweep_cost):
             sweep(self.rounded, replicas, _DRAWS, part, count, random)
         read_lanes(replicas.down, spins)

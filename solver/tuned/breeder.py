@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import copy
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 
-from solver.arrays import Graph, Population, Spins
+from solver.arrays import Floats, Graph, Population, Spins
 from solver.evolution import Evolution, join, select
 from solver.kernels.generation import Context, improve
 from solver.kernels.jit import kernel
-from solver.kernels.streams import Stream, stream
+from solver.kernels.streams import stream
 from solver.tuned.annealing import Annealer
 from solver.tuned.levels import Level
 from solver.tuned.ties import TieBreaker
 
+Record = Callable[[Floats], None] | None
+"""Is told the energies of each generation that has more than one member."""
+
 IDLE_GENERATIONS = 2
 """After this many without a better best, each further generation is halved."""
+SPINS_PER_POLISH = 200_000
+"""A large instance's batch is polished in pieces of about this many spins, which idle threads can take."""
 
 
 @kernel
-def polish(graph: Graph, batch: Population, random: Stream, context: Context) -> None:
-    """The local search on each row. After a stop, the rows not reached keep their energies."""
-    for row in range(len(batch.energies)):
+def polish(graph: Graph, batch: Population, move: int, first: int, last: int, context: Context) -> None:
+    """The local search on some rows. After a stop, those not reached keep their energies."""
+    random = stream(context.key, move, ~first)
+    for row in range(first, last):
         improve(graph, batch, row, random, context)
         if context.work.stop[0]:
             return
@@ -45,6 +52,12 @@ class Breeder(Evolution):
         self.level = Level.top(self.graph)
         self._moves = itertools.count(1)  # through all evolutions and levels, so that no stream is used twice
 
+    def branch(self) -> Breeder:
+        """A line of search that can run beside this one, on the same team of threads."""
+        other = copy.copy(self)
+        other.key, other._moves = int(stream(self.key, next(self._moves), 0)[0]) >> 1, itertools.count(1)
+        return other
+
     def at(self, level: Level) -> Breeder:
         """The same line of search on block spins."""
         other = copy.copy(self)
@@ -54,25 +67,22 @@ class Breeder(Evolution):
     def annealed(
         self, count: int, sweeps: int, parents: Spins | None = None, hot: float | None = None
     ) -> Population:
-        """Locally optimal configurations, annealed from random ones or from `parents` in turn."""
-        new = Population(np.empty((count, len(self.graph.field)), np.int8), np.full(count, np.inf))
-        step, move = self.annealer.batch, next(self._moves)
+        """Locally optimal configurations, annealed from random ones, or from `parents` in turn at `hot`."""
+        if parents is None:
+            spins = np.empty((count, len(self.graph.field)), np.int8)
+        else:
+            spins = parents.take(np.arange(count), 0, mode="wrap")
+        new, step, move = Population(spins, np.full(count, np.inf)), self.annealer.batch, next(self._moves)
 
-        def fill(first: int, context: Context) -> None:
-            random = stream(self.key, move, first)
-            batch = Population(new.spins[first : first + step], new.energies[first : first + step])
-            if parents is not None:
-                parents.take(range(first, first + len(batch.spins)), 0, batch.spins, "wrap")
-            self.annealer.anneal(batch.spins, sweeps, random, hot)
-            polish(self.graph, batch, random, context)
-            self._offer(batch)
+        def fill(first: int) -> None:
+            self.annealer.anneal(spins[first : first + step], sweeps, stream(self.key, move, first), hot)
+            self._polish(new, move, first, min(first + step, count))
 
-        self._share(fill, range(0, count, step))
+        self.team.map(fill, range(0, count, step))
         return new
 
     def polished(self, population: Population) -> Population:
-        polish(self.graph, population, stream(self.key, next(self._moves), 0), self._contexts[0])
-        self._offer(population)
+        self._polish(population, next(self._moves), 0, len(population.energies))
         return population
 
     def generation(self, old: Population) -> Population:
@@ -81,7 +91,7 @@ class Breeder(Evolution):
         children = self.breed(old, move, enumerate(self.families(old, move)))
         return old if self.watch.stopped else join(children)
 
-    def evolve(self, new: Population, record: bool = False) -> Population:
+    def evolve(self, new: Population, record: Record = None) -> Population:
         """The paper's generations, down to one winner, and cut short once they find nothing better.
 
         Without the cut, a population with degenerate couplings spends most of its time on ties.
@@ -94,25 +104,31 @@ class Breeder(Evolution):
             old = ranked
             if idle >= IDLE_GENERATIONS:
                 old = select(old, np.arange((len(old.energies) + 1) // 2))
-            if record:
-                self.record(old)
             if len(old.energies) == 1:
                 return old
+            if record:
+                record(old.energies + self.level.constant)
             new = self.generation(old)
         return select(new, new.energies.argsort()[:1])
-
-    def record(self, ranked: Population) -> None:
-        """Add a generation to the history, for which only the best member's spins count."""
-        whole = Population(self.level.raised(ranked).spins, ranked.energies + self.level.constant)
-        self.watch.end_generation(self.ties.exact(whole))
 
     def better(self, new: Population, old: Population) -> bool:
         """Whether the first of `new` beats the first of `old` by more than a broken tie."""
         margin = self.watch.rounding + self.ties.quantum
         return bool(new.energies[0] < old.energies[0] - margin)
 
+    def _polish(self, population: Population, move: int, first: int, last: int) -> None:
+        step = 1 + SPINS_PER_POLISH // max(1, len(self.graph.field))
+
+        def piece(start: int, context: Context) -> None:
+            end = min(start + step, last)
+            polish(self.graph, population, move, start, end, context)
+            self._offer(Population(population.spins[start:end], population.energies[start:end]))
+
+        self._share(piece, range(first, last, step))
+
     def _offer(self, population: Population) -> None:
         if len(population.energies):
             row = int(population.energies.argmin())
             if population.energies[row] + self.level.constant < self.watch.energy - self.ties.quantum / 2:
-                self.watch.offer(self.ties.exact(self.level.raised(population, row)))
+                spins, energies = self.level.raised(population, row)
+                self.watch.offer(Population(spins, self.ties.exact(energies)))

@@ -1,10 +1,9 @@
 """Takes a population down to one winner, by renormalizing it and annealing the block spins in turn."""
 
-import numpy as np
-
 from solver.arrays import Population
-from solver.evolution import join, select
-from solver.tuned.breeder import Breeder
+from solver.evolution import join
+from solver.tuned.breeder import Breeder, Record
+from solver.tuned.levels import best_distinct, most_parents, renormalized
 
 SMALL, FINALISTS = 150, 16
 """On a level of fewer block spins, the paper's generations find the winner among this many members."""
@@ -16,7 +15,7 @@ SHARE = 0.25
 """Of the time left, for annealing one level."""
 
 
-def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: bool = False) -> Population:
+def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Record = None) -> Population:
     """Spins on which all the good configurations agree merge into blocks, level after level.
 
     Annealing flips a block as readily as a spin, so each level crosses barriers that the last could not.
@@ -25,16 +24,18 @@ def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: bool
     """
     breeder, count = top, len(new.energies)
     while len(breeder.graph.field) >= SMALL and not top.watch.stopped:
-        new = _best(breeder, new, count)
+        new = best_distinct(new, count, top.symmetric)
+        parents = most_parents(breeder.graph, new.spins)
+        if parents == 1:
+            break
         if record:
-            breeder.record(new)
-        parents = breeder.level.most_parents(new)
+            record(new.energies + breeder.level.constant)
         if flat and parents < len(new.energies):
-            new = _best(breeder, breeder.generation(new), len(new.energies))
-            parents = breeder.level.most_parents(new)
+            new = best_distinct(breeder.generation(new), len(new.energies), top.symmetric)
+            parents = most_parents(breeder.graph, new.spins)
         if parents == 1 or top.watch.stopped:
             break
-        level, new = breeder.level.renormalized(new, parents)
+        level, new = renormalized(breeder.level, new, parents)
         breeder = top.at(level)
         affordable = min(sweeps, breeder.annealer.affordable(count, SHARE))
         if not breeder.annealer.faithful or affordable < FEWEST_SWEEPS:
@@ -42,10 +43,5 @@ def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: bool
         new = join([breeder.annealed(count, affordable, new.spins, HOT), new])
     if breeder is not top and len(breeder.graph.field) < SMALL:
         count = min(count, FINALISTS)
-    winner = breeder.evolve(_best(breeder, new, count), record)
-    return top.polished(breeder.level.raised(winner))
-
-
-def _best(breeder: Breeder, new: Population, count: int) -> Population:
-    distinct = breeder.survivors(new, None)
-    return select(distinct, np.arange(min(count, len(distinct.energies))))
+    winner = breeder.evolve(best_distinct(new, count, top.symmetric), record)
+    return winner if breeder is top else top.polished(breeder.level.raised(winner))

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Graph, Population, Sites, Spins
-from solver.kernels.jit import kernel
+from solver.kernels.jit import helper, kernel
 from solver.kernels.local_search import measure
-from solver.kernels.renormalization import coarsen, label_clusters, project
+from solver.kernels.population import copy_member, empty_population, rank_distinct
+from solver.kernels.renormalization import coarsen, label_clusters, project, raise_spins
 from solver.kernels.streams import next_bits
 
 SHRINK = 1.3
@@ -34,36 +35,52 @@ class Level(NamedTuple):
         spins = self.reference * population.spins[row].take(self.clusters)
         return Population(spins[np.newaxis], population.energies[row : row + 1] + self.constant)
 
-    def renormalized(self, ranked: Population, count: int) -> tuple[Level, Population]:
-        """The level whose blocks are the clusters of the first `count` members, and those members on it."""
-        clusters, members = np.empty((2, len(self.graph.field)), np.uint32)
-        size = label(self.graph, ranked.spins, count, clusters, members)
-        first = ranked.spins[0]
-        graph = coarsen(self.graph, first, clusters, members, size)
-        spins = project(ranked.spins, np.arange(count), clusters, size)
-        inside = float(ranked.energies[0]) - measure(graph, spins[0], np.empty(size))
-        reference = self.reference * first.take(self.clusters)
-        level = Level(graph, clusters.take(self.clusters), reference, self.constant + inside)
-        return level, Population(spins, ranked.energies[:count] - inside)
 
-    def most_parents(self, ranked: Population) -> int:
-        """How many of the first members leave few enough clusters. The first one alone always counts."""
-        size = len(self.graph.field)
-        clusters, members = np.empty((2, size), np.uint32)
-        enough, count = 1, len(ranked.energies)
-        too_many = count + 1
-        while too_many - enough > 1:  # a further member can only split clusters, so bisect
-            if label(self.graph, ranked.spins, count, clusters, members) <= size / SHRINK:
-                enough = count
-            else:
-                too_many = count
-            count = (enough + too_many) // 2
-        return enough
+@kernel
+def best_distinct(population: Population, count: int, symmetric: bool) -> Population:
+    """Up to `count` distinct members, best first."""
+    rows = rank_distinct(population, len(population.energies), symmetric)[:count]
+    best = empty_population(len(rows), population.spins.shape[1])
+    for place in range(len(rows)):
+        copy_member(population, rows[place], best, place)
+    return best
 
 
 @kernel
-def label(graph: Graph, spins: Spins, count: int, clusters: Sites, members: Sites) -> int:
-    """`label_clusters` for the first `count` rows, which may be more than a word has bits.
+def most_parents(graph: Graph, spins: Spins) -> int:
+    """How many of the first rows leave few enough clusters. The first one alone always counts."""
+    clusters, members = np.empty(len(graph.field), np.uint32), np.empty(len(graph.field), np.uint32)
+    enough, count, too_many = 1, len(spins), len(spins) + 1
+    while too_many - enough > 1:  # a further row can only split clusters, so bisect
+        if _label(graph, spins[:count], clusters, members) <= len(clusters) / SHRINK:
+            enough = count
+        else:
+            too_many = count
+        count = (enough + too_many) // 2
+    return enough
+
+
+@kernel
+def renormalized(level: Level, ranked: Population, count: int) -> tuple[Level, Population]:
+    """The level whose blocks are the clusters of the first `count` members, and those members on it."""
+    first = ranked.spins[0]
+    clusters, members = np.empty(len(first), np.uint32), np.empty(len(first), np.uint32)
+    size = _label(level.graph, ranked.spins[:count], clusters, members)
+    graph = coarsen(level.graph, first, clusters, members, size)
+    blocks = Population(project(ranked.spins, np.arange(count), clusters, size), np.empty(count))
+    inside = ranked.energies[0] - measure(graph, blocks.spins[0], np.empty(size))
+    for row in range(count):
+        blocks.energies[row] = ranked.energies[row] - inside
+    block_of, reference = np.empty(len(level.clusters), np.uint32), np.empty(len(level.clusters), np.int8)
+    raise_spins(first, level.reference, level.clusters, reference)
+    for site in range(len(block_of)):
+        block_of[site] = clusters[level.clusters[site]]
+    return Level(graph, block_of, reference, level.constant + inside), blocks
+
+
+@helper
+def _label(graph: Graph, spins: Spins, clusters: Sites, members: Sites) -> int:
+    """`label_clusters` for all the rows, which may be more than a word has bits.
 
     Each row gets a random word, and a signature is the XOR of the words of the rows that disagree with the
     first. Two different ones are taken for equal once in 2^32 times.
@@ -73,7 +90,7 @@ def label(graph: Graph, spins: Spins, count: int, clusters: Sites, members: Site
         signatures[site] = 0
     random = np.empty(1, np.uint64)
     random[0] = 0
-    for row in range(1, count):
+    for row in range(1, len(spins)):
         first, other, word = spins[0], spins[row], np.uint32(next_bits(random))
         for site in range(len(signatures)):
             signatures[site] ^= word if other[site] != first[site] else np.uint32(0)

@@ -8,9 +8,10 @@ import numpy as np
 from solver.arrays import Population
 from solver.evolution import join
 from solver.tuned.annealing import DenseAnnealer
-from solver.tuned.breeder import Breeder
+from solver.tuned.breeder import Breeder, Record
 from solver.tuned.descent import descend
 from solver.tuned.geometry import Geometry
+from solver.tuned.islands import on_islands
 
 FEWEST_SWEEPS = 12
 SWEEPS = 200
@@ -26,35 +27,30 @@ UNTIMED_REHEATING = 2**16
 class Line:
     """Produces winners, one after another. Without a time limit, no choice depends on the clock."""
 
-    def __init__(self, breeder: Breeder, geometry: Geometry, largest_population: int) -> None:
+    def __init__(self, breeder: Breeder, geometry: Geometry) -> None:
         self.breeder, self.geometry, self.watch = breeder, geometry, breeder.watch
-        self._population, self._largest = breeder.annealer.population, largest_population
         self._dense = isinstance(breeder.annealer, DenseAnnealer)
         self._annealings = 0
         self._temperature = 0.5  # of the next reheating
         # A guess, until one is measured.
         self._seconds_per_member = 1e-8 * (1 + len(breeder.graph.neighbour) + 40 * len(breeder.graph.field))
 
-    def fresh(self, count: int, record: bool = False) -> Population:
+    def fresh(self, count: int, record: Record = None) -> Population:
         """The winner among `count` annealed starts."""
-        return self._select(self.breeder.annealed(count, self._next_sweeps(count)), record)
+        sweeps = self._next_sweeps(count)
+
+        def evolved(breeder: Breeder, members: int, record: Record) -> Population:
+            return self._select(breeder, breeder.annealed(members, sweeps), record)
+
+        return on_islands(self.breeder, count, evolved, record)
 
     def winner(self, count: int | None = None) -> Population:
-        """Evolve fresh starts, and refine their winner.
-
-        Where reheating improves it, small populations are the cheaper way down, so the next is halved.
-        Where it does not, only a larger population can find more, so the next is doubled.
-        """
-        count = count or self._affordable(self._population)
+        """Evolve fresh starts, and refine their winner."""
+        count = count or self._affordable_count()
         began = time.monotonic()
         evolved = self.fresh(count)
         self._seconds_per_member = max(time.monotonic() - began, 1e-6) / count
-        refined = self.refine(evolved)
-        if self.breeder.better(refined, evolved):
-            self._population = max(self.breeder.annealer.population, self._population // 2)
-        else:
-            self._population = min(self._largest, self._population * 2)
-        return refined
+        return self.refine(evolved)
 
     def refine(self, parents: Population) -> Population:
         """Recombine `parents`, and reheat the best for as long as that pays."""
@@ -70,18 +66,18 @@ class Line:
 
     def _reheated(self, parents: Population) -> Population:
         """The winner among copies of `parents`, warmed until they keep only their large features."""
-        count = self._affordable(self.breeder.annealer.population)
+        count = self._affordable_count()
         copies = self.breeder.annealed(count, self._next_sweeps(count), parents.spins, self._temperature)
         if not self.watch.stopped and copies.spins.size:
             agreement = (copies.spins[:: len(parents.spins)] == parents.spins[0]).mean(axis=1)
             overlap = float(np.abs(2 * agreement - 1).mean())
             self._temperature = min(1.0, max(0.05, self._temperature * (1 + overlap - OVERLAP)))
-        return self._select(copies)
+        return self._select(self.breeder, copies)
 
-    def _select(self, new: Population, record: bool = False) -> Population:
+    def _select(self, breeder: Breeder, new: Population, record: Record = None) -> Population:
         if self._dense:
-            return self.breeder.evolve(new, record)
-        return descend(self.breeder, new, SWEEPS, self.geometry is Geometry.FLAT, record)
+            return breeder.evolve(new, record)
+        return descend(breeder, new, SWEEPS, self.geometry is Geometry.FLAT, record)
 
     def _next_sweeps(self, count: int) -> int:
         """For the next annealing of `count` configurations: ever more, but within a share of the time left."""
@@ -96,7 +92,7 @@ class Line:
         affordable = self.breeder.annealer.affordable(count, 0.7 if small_world else 0.33)
         return max(FEWEST_SWEEPS, min(int(wanted), affordable))
 
-    def _affordable(self, count: int) -> int:
-        """As many of `count` as memory holds and the time left can evolve."""
-        in_time = 0.8 * self.watch.seconds_left / self._seconds_per_member
-        return int(min(count, self._largest, max(self.breeder.annealer.population // 8, in_time)))
+    def _affordable_count(self) -> int:
+        """A whole population, or as much of one as the time left can evolve."""
+        whole = self.breeder.annealer.population
+        return int(min(whole, max(whole // 8, 0.8 * self.watch.seconds_left / self._seconds_per_member)))

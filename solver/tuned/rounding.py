@@ -30,8 +30,8 @@ def round_instance(graph: Graph) -> Rounding:
     """The instance in the narrowest integers that do it justice."""
     fields = np.empty_like(graph.field)
     reach, weakest = _survey(graph, fields)
-    for dtype in (np.int8, np.int16):
-        scale = 2.0 * np.iinfo(dtype).max - 8  # the sweeps sum half the local field; 8 is left for rounding
+    for dtype, largest in ((np.int8, 127), (np.int16, 32767)):
+        scale = 2.0 * largest - 8  # the sweeps sum half the local field; 8 is left for rounding
         if weakest * scale >= 1:  # whole multiples of the weakest coupling stay exact, and so do their ties
             scale = math.floor(weakest * scale) / weakest
         lengths = len(graph.coupling), len(fields), len(fields)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Sites, Spins
-from solver.kernels.jit import in_place, inlined
+from solver.kernels.jit import in_place, inlined, kernel
 from solver.kernels.streams import Stream, next_bits
 from solver.tuned.lanes import LINE_BYTES, load, spread, store
 
@@ -17,6 +17,8 @@ DRAWS = 2**DRAW_BITS + LINE_BYTES
 """The length of the table that stands in for fresh random numbers."""
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 """Of a linear congruential generator, which is enough to pick places in that table."""
+SITES_PER_COPY = 256
+"""Lanes and rows are copied to each other in pieces that stay in the cache."""
 
 
 class Rounded(NamedTuple):
@@ -77,36 +79,34 @@ def sweep(
                 store(down, np.uint64(site) * lanes, own ^ (cost < load(thresholds, place)))
 
 
-@in_place
-def scramble(down: Small, random: Stream) -> None:
-    """Give every lane a random configuration."""
-    lanes = LINE_BYTES // down.itemsize
+@kernel
+def fill_lanes(rounded: Rounded, spins: Spins, fresh: bool, random: Stream) -> Replicas:
+    """The rows of `spins` in the first lanes, unless all are to be `fresh`. The others are random."""
+    dtype, lanes = rounded.odd.dtype, LINE_BYTES // rounded.odd.itemsize
+    count, size = spins.shape
+    padded = np.empty((size + 1) * lanes, dtype)
+    skip = lanes - np.int64(padded.ctypes.data) % LINE_BYTES // padded.itemsize  # to a cache line's start
+    down = padded[skip : skip + size * lanes]
     for first in range(0, len(down), lanes):
         bits = next_bits(random)
         for lane in range(lanes):
             down[np.uint64(first + lane)] = -np.int64((bits >> np.uint64(lane)) & np.uint64(1))
+    for first in range(0, 0 if fresh else size, SITES_PER_COPY):
+        for lane in range(count):
+            for site in range(first, min(first + SITES_PER_COPY, size)):
+                down[np.uint64(site * lanes + lane)] = spins[lane, np.uint64(site)] >> 1
+    return Replicas(down, np.empty(2 * DRAWS, dtype))
 
 
 @in_place
 def read_lanes(down: Small, spins: Spins) -> None:
-    """Copy the first lanes to the rows of `spins`, a block of sites at a time so as to stay in the cache."""
+    """Copy the first lanes to the rows of `spins`."""
     lanes = LINE_BYTES // down.itemsize
     count, size = spins.shape
-    for first in range(0, size, 256):
+    for first in range(0, size, SITES_PER_COPY):
         for lane in range(count):
-            for site in range(first, min(first + 256, size)):
+            for site in range(first, min(first + SITES_PER_COPY, size)):
                 spins[lane, np.uint64(site)] = down[np.uint64(site * lanes + lane)] | 1
-
-
-@in_place
-def write_lanes(spins: Spins, down: Small) -> None:
-    """The reverse of `read_lanes`."""
-    lanes = LINE_BYTES // down.itemsize
-    count, size = spins.shape
-    for first in range(0, size, 256):
-        for lane in range(count):
-            for site in range(first, min(first + 256, size)):
-                down[np.uint64(site * lanes + lane)] = spins[lane, np.uint64(site)] >> 1
 
 
 @in_place

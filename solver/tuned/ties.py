@@ -8,7 +8,7 @@ that it prefers, and the parents differ only where it matters.
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Graph, Population
+from solver.arrays import Floats, Graph
 from solver.kernels.jit import inlined, kernel
 
 DIVISORS = 64
@@ -29,11 +29,9 @@ class TieBreaker:
             tags = np.random.PCG64(key).random_raw(len(graph.field)) | np.uint64(1)
             self.graph = graph._replace(coupling=_nudged(graph, tags, self.quantum))
 
-    def exact(self, population: Population) -> Population:
-        """The same configurations with the energies that they have on the original instance."""
-        if not self.quantum:
-            return population
-        return Population(population.spins, np.rint(population.energies / self.quantum) * self.quantum)
+    def exact(self, energies: Floats) -> Floats:
+        """The energies that the same configurations have on the original instance."""
+        return np.rint(energies / self.quantum) * self.quantum if self.quantum else energies
 
 
 @kernel

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import solver
-from solver.arrays import Population
 from solver.kernels.streams import stream
 from solver.tuned.annealing import DenseAnnealer, SparseAnnealer, annealer_for
 from solver.tuned.geometry import Geometry, geometry_of
@@ -111,7 +110,7 @@ def test_nudges_break_ties_and_keep_every_other_order(seed):
     exact, energies = instance.energy(states), nudged.energy(states)
     assert len(set(exact)) < 100 < 500 < len(set(energies))
     assert (np.diff(exact[energies.argsort()]) >= 0).all()
-    assert ties.exact(Population(states, energies)).energies.tolist() == exact.tolist()
+    assert ties.exact(energies).tolist() == exact.tolist()
     matrix = np.zeros((10, 10))
     matrix[np.repeat(np.arange(10), 9), ties.graph.neighbour] = ties.graph.coupling
     assert (matrix == matrix.T).all()

@@ -140,7 +140,8 @@ def test_a_stop_before_the_first_sweep_still_gives_a_local_optimum(options):
     instance = solver.edwards_anderson(60)
     result = solver.solve(instance, **options | {"time_limit": 1e-9})
     assert result.stop_reason == "time_limit"
-    assert result.energy < -1.2 * instance.size
+    flipped = result.spins * (1 - 2 * np.eye(instance.size, dtype=np.int8))
+    assert instance.energy(flipped).min() > result.energy
 
 
 def test_a_stop_cuts_a_long_search_short_with_the_right_energy():
