@@ -2,7 +2,6 @@
 
 import os
 from contextlib import suppress
-from pathlib import Path
 
 from solver.instance import Instance
 
@@ -46,7 +45,7 @@ def free_bytes() -> int:
         limits.append(1024 * _number_after("MemAvailable:", "/proc/meminfo"))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):  # a container without a limit says "max"
-            limit = int(Path("/sys/fs/cgroup", name).read_text())
+            limit = _number_after("", f"/sys/fs/cgroup/{name}")
             limits.append(limit - 1024 * _number_after("VmRSS:", "/proc/self/status"))
     with suppress(OSError, ValueError):  # or "unlimited"
         limit = _number_after("Max address space", "/proc/self/limits")
@@ -59,5 +58,6 @@ def _member_bytes(instance: Instance) -> int:
 
 
 def _number_after(key: str, path: str) -> int:
-    text = Path(path).read_text()
-    return int(text[text.index(key) + len(key) :].split()[0])
+    with open(path, "rb", buffering=0) as file:
+        text = file.read()
+    return int(text[text.index(key.encode()) + len(key) :].split(maxsplit=1)[0])

@@ -19,7 +19,7 @@ class Team:
     """
 
     def __init__(self, watch: Watch, threads: int) -> None:
-        self._watch, self._idle = watch, threads - 1
+        self._watch, self.idle = watch, threads - 1
         self._lock = threading.Lock()
         # The pool starts a thread only when it has none free. Those that wait must not use up its limit.
         self._pool = ThreadPoolExecutor(threads * threads, "solver")
@@ -59,10 +59,10 @@ class Team:
 
     def _recruit(self) -> bool:
         with self._lock:
-            available = self._idle > 0
-            self._idle -= available
+            available = self.idle > 0
+            self.idle -= available
             return available
 
     def _add_idle(self, count: int) -> None:
         with self._lock:
-            self._idle += count
+            self.idle += count

@@ -53,7 +53,7 @@ class Annealer(ABC):
 
     def for_blocks(self, graph: Graph) -> "SparseAnnealer":
         """An annealer for a renormalized instance, on which each temperature means what it means here."""
-        rounding = round_instance(graph)
+        rounding = round_instance(graph, self.rounded.odd.itemsize)  # blocks only grow more unequal
         typical_field = min(HOTTEST, self.typical_field * (self.unit / rounding.unit))
         return SparseAnnealer(self.watch, rounding._replace(typical_field=typical_field))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -22,16 +23,15 @@ Record = Callable[[Floats], None] | None
 
 IDLE_GENERATIONS = 2
 """After this many without a better best, each further generation is halved."""
-SPINS_PER_POLISH = 200_000
-"""A large instance's batch is polished in pieces of about this many spins, which idle threads can take."""
+SPINS_PER_PIECE = 12_000
+"""Idle threads help to polish a batch, in pieces of at least this many spins: less is not worth waking them."""
 
 
 @kernel
 def polish(graph: Graph, batch: Population, move: int, first: int, last: int, context: Context) -> None:
     """The local search on some rows. After a stop, those not reached keep their energies."""
-    random = stream(context.key, move, ~first)
     for row in range(first, last):
-        improve(graph, batch, row, random, context)
+        improve(graph, batch, row, stream(context.key, move, ~row), context)
         if context.work.stop[0]:
             return
 
@@ -117,7 +117,8 @@ class Breeder(Evolution):
         return bool(new.energies[0] < old.energies[0] - margin)
 
     def _polish(self, population: Population, move: int, first: int, last: int) -> None:
-        step = 1 + SPINS_PER_POLISH // max(1, len(self.graph.field))
+        worthwhile = (last - first) * len(self.graph.field) // SPINS_PER_PIECE
+        step = math.ceil((last - first) / max(1, min(worthwhile, 1 + self.team.idle)))
 
         def piece(start: int, context: Context) -> None:
             end = min(start + step, last)

@@ -26,11 +26,11 @@ class Rounding(NamedTuple):
     faithful: bool  # False where one site's couplings so dwarf the others that 16 bits lose those
 
 
-def round_instance(graph: Graph) -> Rounding:
+def round_instance(graph: Graph, fewest_bytes: int = 1) -> Rounding:
     """The instance in the narrowest integers that do it justice."""
     fields = np.empty_like(graph.field)
     reach, weakest = _survey(graph, fields)
-    for dtype, largest in ((np.int8, 127), (np.int16, 32767)):
+    for dtype, largest in ((np.int8, 127), (np.int16, 32767))[fewest_bytes - 1 :]:
         scale = 2.0 * largest - 8  # the sweeps sum half the local field; 8 is left for rounding
         if weakest * scale >= 1:  # whole multiples of the weakest coupling stay exact, and so do their ties
             scale = math.floor(weakest * scale) / weakest
