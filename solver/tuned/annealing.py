@@ -44,6 +44,7 @@ class Annealer(ABC):
     lockstep: int  # this many take as long as one
     population: int  # of a first evolution
     sweep_cost: int  # of a whole batch, in about nanoseconds
+    pace = 1e-9  # the seconds that a unit of that cost takes. Under a time limit it is measured
 
     def __init__(self, watch: Watch, rounding: Rounding) -> None:
         self.watch = watch
@@ -55,12 +56,14 @@ class Annealer(ABC):
         """An annealer for a renormalized instance, on which each temperature means what it means here."""
         rounding = round_instance(graph, self.rounded.odd.itemsize)  # blocks only grow more unequal
         typical_field = min(HOTTEST, self.typical_field * (self.unit / rounding.unit))
-        return SparseAnnealer(self.watch, rounding._replace(typical_field=typical_field))
+        annealer = SparseAnnealer(self.watch, rounding._replace(typical_field=typical_field))
+        annealer.pace = self.pace
+        return annealer
 
     def affordable(self, count: int, share: float) -> int:
         """The most sweeps for `count` configurations that take no more than a share of the time left."""
         batches = math.ceil(count / self.lockstep) * self.lockstep / self.batch
-        return int(min(LONGEST, 1e9 * share * self.watch.seconds_left / batches) / self.sweep_cost)
+        return int(min(LONGEST, share * self.watch.seconds_left / batches / self.pace) / self.sweep_cost)
 
     def anneal(self, spins: Spins, sweeps: int, random: Stream, hot: float | None = None) -> None:
         """Cool the rows of `spins` from the temperature `hot`. Without one, they start at random.
@@ -78,7 +81,7 @@ class Annealer(ABC):
     def _calls(self, temperatures: Floats, repeats: int, cost: int) -> Iterator[tuple[Floats, int]]:
         """The schedule in pieces that are short enough, for as long as the watch runs.
 
-        A warm configuration is worth nothing. So on a machine that is slower or busier than `cost` assumes,
+        A warm configuration is worth nothing. So on a machine that is slower or busier than expected,
         the later temperatures get fewer sweeps, and the schedule still ends before the time limit.
         """
         at_once = max(1, COST_PER_CALL // cost)
@@ -92,7 +95,9 @@ class Annealer(ABC):
                 yield temperatures[first : first + stages], min(at_once, repeats - done)
             if self.watch.timed:
                 left = self.watch.seconds_left
-                needed = (before - left) / stages * (len(temperatures) - first - stages)
+                per_stage = (before - left) / min(stages, len(temperatures) - first)
+                self.pace = per_stage / (repeats * cost) or self.pace
+                needed = per_stage * (len(temperatures) - first - stages)
                 if needed > max(0.0, left - reserve):
                     repeats = max(1, int(repeats * (left - reserve) / needed))
 

@@ -1,4 +1,4 @@
-"""One line of search: how large its populations are, how long it anneals, and when it gives up."""
+"""One line of search: how long it anneals, how hot it reheats, and when it gives up."""
 
 import math
 import time
@@ -14,12 +14,12 @@ from solver.tuned.geometry import Geometry
 from solver.tuned.islands import on_islands
 
 FEWEST_SWEEPS = 12
-SWEEPS = 200
+SWEEPS = 300
 """On a lattice, and on block spins. Longer annealing gains less there than further descents do."""
+SPINS_PER_SWEEP = 12
+"""Only a large 3D lattice repays more: up to one sweep for this many spins."""
 OVERLAP = 0.7
 """Reheated copies do best when they keep about this overlap with their parent, on every family tried."""
-STALLS = 1
-"""A winner is reheated until this many reheatings in a row have failed."""
 UNTIMED_REHEATING = 2**16
 """Without a time limit, the reheatings of one winner cover about this many spins at most."""
 
@@ -53,14 +53,13 @@ class Line:
         return self.refine(evolved)
 
     def refine(self, parents: Population) -> Population:
-        """Recombine `parents`, and reheat the best for as long as that pays."""
-        best, stalls = self.breeder.evolve(parents), 0
+        """Recombine `parents`, and reheat the best until that fails."""
+        best, improved = self.breeder.evolve(parents), True
         spins_left = math.inf if self.watch.timed else UNTIMED_REHEATING
-        while stalls < STALLS and spins_left >= best.spins.size and not self.watch.stopped:
+        while improved and spins_left >= best.spins.size and not self.watch.stopped:
             # The rival comes first, so it wins a tie and the search drifts along a plateau.
             parents = self.breeder.evolve(join([self._reheated(parents), best]))
-            stalls = 0 if self.breeder.better(parents, best) else stalls + 1
-            best = parents
+            best, improved = parents, self.breeder.better(parents, best)
             spins_left -= best.spins.size
         return best
 
@@ -77,10 +76,10 @@ class Line:
     def _select(self, breeder: Breeder, new: Population, record: Record = None) -> Population:
         if self._dense:
             return breeder.evolve(new, record)
-        return descend(breeder, new, SWEEPS, self.geometry is Geometry.FLAT, record)
+        return descend(breeder, new, self._lattice_sweeps(), self.geometry is Geometry.FLAT, record)
 
     def _next_sweeps(self, count: int) -> int:
-        """For the next annealing of `count` configurations: ever more, but within a share of the time left."""
+        """For the next annealing of `count` configurations, within a share of the time left."""
         size, small_world = len(self.breeder.graph.field), self.geometry is Geometry.SMALL_WORLD
         self._annealings += 1
         if self._dense:
@@ -88,9 +87,13 @@ class Line:
         elif small_world:
             wanted = max(min(900, 2 * size), size // 8) * math.sqrt(self._annealings)
         else:
-            wanted = SWEEPS
+            wanted = self._lattice_sweeps()
         affordable = self.breeder.annealer.affordable(count, 0.7 if small_world else 0.33)
         return max(FEWEST_SWEEPS, min(int(wanted), affordable))
+
+    def _lattice_sweeps(self) -> int:
+        most = len(self.breeder.graph.field) // SPINS_PER_SWEEP if self.geometry is Geometry.SOLID else 0
+        return max(SWEEPS, min(SWEEPS * self._annealings, most))
 
     def _affordable_count(self) -> int:
         """A whole population, or as much of one as the time left can evolve."""
