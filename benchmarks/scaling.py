@@ -1,6 +1,7 @@
 """How the solver's time and memory grow with threads and size, and how soon a new process answers."""
 
 import argparse
+import itertools
 import json
 import resource
 import statistics
@@ -8,34 +9,41 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from functools import partial
+from typing import Any
 
 import solver
 from solver.memory import needed_bytes
 from solver.solve import METHODS, compile_kernels
 
 REPEATS = 3
+INSTANCES = 30
 
 
-def seconds(instance: solver.Instance, population: int, method: str, threads: int) -> tuple[float, bytes]:
-    """The median time of a run, and its configuration."""
-    compile_kernels(method)
-    times = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        result = solver.solve(instance, population, method=method, threads=threads)
-        times.append(time.perf_counter() - began)
-    return statistics.median(times), result.spins.tobytes()
+def timed_run(instance: solver.Instance, **options: Any) -> tuple[float, bytes]:
+    began = time.perf_counter()
+    result = solver.solve(instance, **options)
+    return time.perf_counter() - began, result.spins.tobytes()
 
 
 def threads() -> None:
-    print("| Method | Lattice | M | µs per spin and configuration | Two threads | Same result |")
-    print("|---|---|--:|--:|--:|---|")
+    """One thread and two take turns, instance by instance, so that a drift in the machine's speed hits both."""
+    print("| Method | Lattice | M | One thread, ms | Two threads | Same result |\n|---|---|--:|--:|--:|---|")
     for method in METHODS:
-        for side, population in ((10, 128), (10, 300), (10, 1024), (14, 300), (14, 1024)):
-            instance = solver.edwards_anderson(side, 3)
-            (one, spins), (two, same) = (seconds(instance, population, method, count) for count in (1, 2))
-            cost = 1e6 * one / population / instance.size
-            print(f"| {method} | {side}³ | {population} | {cost:.2f} | {one / two:.2f}× | {spins == same} |")
+        compile_kernels(method)
+        for side, population in itertools.product((10, 14), (None, 64, 128, 300, 1024)):
+            totals, same = [0.0, 0.0], True
+            for seed in range(INSTANCES):
+                instance = solver.edwards_anderson(side, 3, seed=seed)
+                run = partial(timed_run, instance, population=population, seed=seed, method=method)
+                runs = {count: run(threads=count) for count in ((1, 2) if seed % 2 else (2, 1))}
+                totals = [total + runs[count][0] for count, total in enumerate(totals, 1)]
+                same &= runs[1][1] == runs[2][1]
+            print(
+                f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[0] / INSTANCES:,.0f} "
+                f"| {totals[0] / totals[1]:.2f}× | {same} |",
+                flush=True,
+            )
 
 
 def size() -> None:

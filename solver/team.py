@@ -3,12 +3,22 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from solver.watch import Watch
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+
+
+class _Task(Generic[Job, Outcome]):
+    """The state of one call of `Team.map`."""
+
+    def __init__(self, work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> None:
+        self.work, self.jobs, self.lock = work, enumerate(jobs), threading.Lock()
+        self.upcoming = next(self.jobs, None)
+        self.outcomes: dict[int, Outcome] = {}
+        self.helpers: list[Future[None]] = []
 
 
 class Team:
@@ -22,40 +32,37 @@ class Team:
         self._watch, self.idle = watch, threads - 1
         self._lock = threading.Lock()
         # The pool starts a thread only when it has none free. Those that wait must not use up its limit.
-        self._pool = ThreadPoolExecutor(threads * threads, "solver")
+        self._pool = ThreadPoolExecutor(8 * threads, "solver")
 
     def map(self, work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> list[Outcome]:
         """The outcomes, in the order of the jobs. Once the watch stops, none but the first job begins."""
-        numbered, lock = enumerate(jobs), threading.Lock()
-        upcoming = next(numbered, None)
-        outcomes: dict[int, Outcome] = {}
-        helpers: list[Future[None]] = []
-
-        def drain() -> None:
-            nonlocal upcoming
-            try:
-                while True:
-                    with lock:
-                        if upcoming is None or (upcoming[0] > 0 and self._watch.stopped):
-                            return
-                        (number, job), upcoming = upcoming, next(numbered, None)
-                        if upcoming is not None and self._recruit():
-                            helpers.append(self._pool.submit(drain))
-                    outcomes[number] = work(job)
-            except BaseException:
-                if helpers:  # or the error would wait until the others have finished
-                    self._watch.halt("interrupted")
-                raise
-            finally:
-                self._add_idle(1)
-
-        try:
-            drain()
-            for helper in helpers:
+        task = _Task(work, jobs)
+        self._drain(task)
+        if task.helpers:
+            self._add_idle(1)
+            for helper in task.helpers:
                 helper.result()
-        finally:
             self._add_idle(-1)
-        return [outcomes[number] for number in range(len(outcomes))]
+        return [task.outcomes[number] for number in range(len(task.outcomes))]
+
+    def _drain(self, task: _Task[Job, Outcome]) -> None:
+        try:
+            while True:
+                with task.lock:
+                    if task.upcoming is None or (task.upcoming[0] > 0 and self._watch.stopped):
+                        return
+                    (number, job), task.upcoming = task.upcoming, next(task.jobs, None)
+                    if task.upcoming is not None and self.idle > 0 and self._recruit():
+                        task.helpers.append(self._pool.submit(self._help, task))
+                task.outcomes[number] = task.work(job)
+        except BaseException:
+            if task.helpers:  # or the error would wait until the others have finished
+                self._watch.halt("interrupted")
+            raise
+
+    def _help(self, task: _Task[Job, Outcome]) -> None:
+        self._drain(task)
+        self._add_idle(1)
 
     def _recruit(self) -> bool:
         with self._lock:
