@@ -16,6 +16,8 @@ from solver.instance import Instance
 from solver.result import Generation
 
 POLL_SECONDS = 0.1
+TICKS, SHORTEST_TICK = 50, 0.001
+"""The kernels' clock is set this many times within a time limit, or at every poll if that is more."""
 
 
 class Progress(NamedTuple):
@@ -32,6 +34,7 @@ class Watch:
     def __init__(self, instance: Instance, target: float | None = None) -> None:
         self.instance = instance
         self.stop = np.zeros(1, np.bool_)  # an array, because kernels read it while they run
+        self.clock = np.full(1, math.inf)  # likewise: the seconds that were left at the last tick
         self.reason = "converged"
         self.energy = math.inf
         self.spins: Spins | None = None
@@ -99,22 +102,24 @@ class Watch:
         cancel: threading.Event | None,
     ) -> None:
         """Run `search` on another thread. Compiled code ignores Ctrl-C, so this one stays in Python."""
-        began = time.monotonic()
-        deadline = self._deadline = math.inf if time_limit is None else began + time_limit
+        began = reported = time.monotonic()
+        self._deadline = began + (time_limit or math.inf)
+        tick = min(POLL_SECONDS, max(SHORTEST_TICK, self.seconds_left / TICKS))
         with ThreadPoolExecutor(1, "search") as pool:
             try:
                 running = pool.submit(search)
-                while wait([running], max(0.0, min(POLL_SECONDS, deadline - time.monotonic()))).not_done:
+                while wait([running], tick if self.stopped else min(tick, self.seconds_left)).not_done:
+                    self.clock[0] = self.seconds_left
                     if cancel is not None and cancel.is_set():
                         self.halt("interrupted")
-                    if time.monotonic() >= deadline:
+                    if self.clock[0] == 0:
                         self.halt("time_limit")
-                        deadline = math.inf
-                    if progress is not None:
-                        latest = self.history[-1] if self.history else None
-                        progress(
-                            Progress(time.monotonic() - began, self.energy + self.instance.offset, latest)
-                        )
+                    if (
+                        progress is not None
+                        and (now := time.monotonic()) > reported + POLL_SECONDS - tick / 2
+                    ):
+                        reported, latest = now, self.history[-1] if self.history else None
+                        progress(Progress(now - began, self.energy + self.instance.offset, latest))
                 running.result()
             except KeyboardInterrupt:
                 self.halt("interrupted")

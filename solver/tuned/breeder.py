@@ -72,10 +72,11 @@ class Breeder(Evolution):
             spins = np.empty((count, len(self.graph.field)), np.int8)
         else:
             spins = parents.take(np.arange(count), 0, mode="wrap")
-        new, step, move = Population(spins, np.full(count, np.inf)), self.annealer.batch, next(self._moves)
+        new, move = Population(spins, np.full(count, np.inf)), next(self._moves)
+        step = self.annealer.lockstep if self.team.idle else count
 
         def fill(first: int) -> None:
-            self.annealer.anneal(spins[first : first + step], sweeps, stream(self.key, move, first), hot)
+            self.annealer.anneal(spins[first : first + step], sweeps, (self.key, move, first), hot)
             self._polish(new, move, first, min(first + step, count))
 
         self.team.map(fill, range(0, count, step))

@@ -5,13 +5,14 @@ on the instance itself.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Graph
-from solver.kernels.jit import in_place
-from solver.tuned.sweeps import Rounded
+from solver.kernels.jit import helper, kernel
+from solver.tuned.sweeps import Rounded, Small
 
 TOLERATED_ERROR = 0.03
 """Eight bits serve if rounding moves the couplings by no more than this share of their sum."""
@@ -26,23 +27,33 @@ class Rounding(NamedTuple):
     faithful: bool  # False where one site's couplings so dwarf the others that 16 bits lose those
 
 
-def round_instance(graph: Graph, fewest_bytes: int = 1) -> Rounding:
-    """The instance in the narrowest integers that do it justice."""
-    fields = np.empty_like(graph.field)
+def round_instance(graph: Graph, narrow: bool = True) -> Rounding:
+    """The instance in the narrowest integers that do it justice. Unless `narrow`, eight bits are not tried."""
+    columns, narrow, typical_field, unit, error = _round(graph, narrow)
+    if narrow:
+        columns = [column.astype(np.int8) for column in columns]
+    rounded = Rounded(graph.start, graph.neighbour, *columns)
+    return Rounding(rounded, typical_field, max(unit, math.ulp(0.0)), error <= TOLERATED_ERROR)
+
+
+@kernel
+def _round(graph: Graph, narrow: bool) -> tuple[Sequence[Small], bool, float, float, float]:
+    """The columns of `Rounded`, whether they fit eight bits, the typical field, the unit and the error."""
+    size = len(graph.field)
+    columns = np.empty(len(graph.coupling), np.int16), np.empty(size, np.int16), np.empty(size, np.int16)
+    rounded, fields = Rounded(graph.start, graph.neighbour, *columns), np.empty(size)
     reach, weakest = _survey(graph, fields)
-    for dtype, largest in ((np.int8, 127), (np.int16, 32767))[fewest_bytes - 1 :]:
-        scale = 2.0 * largest - 8  # the sweeps sum half the local field; 8 is left for rounding
+    while True:
+        scale = 2.0 * (127 if narrow else 32767) - 8  # the sweeps sum half the local field; 8 is for rounding
         if weakest * scale >= 1:  # whole multiples of the weakest coupling stay exact, and so do their ties
-            scale = math.floor(weakest * scale) / weakest
-        lengths = len(graph.coupling), len(fields), len(fields)
-        rounded = Rounded(graph.start, graph.neighbour, *(np.empty(length, dtype) for length in lengths))
+            scale = np.floor(weakest * scale) / weakest
         error, typical_field = _fill(rounded, graph.coupling, fields, reach, scale)
-        if error <= TOLERATED_ERROR:
-            break
-    return Rounding(rounded, typical_field, max(reach / scale, math.ulp(0.0)), error <= TOLERATED_ERROR)
+        if error <= TOLERATED_ERROR or not narrow:
+            return columns, narrow, typical_field, reach / scale, error
+        narrow = False
 
 
-@in_place
+@helper
 def _survey(graph: Graph, fields: Floats) -> tuple[float, float]:
     """Fill in the fields, cut down. Returns the largest local field, and the weakest coupling's share of it."""
     reach, weakest = 0.0, np.inf
@@ -58,7 +69,7 @@ def _survey(graph: Graph, fields: Floats) -> tuple[float, float]:
     return (reach, weakest / reach) if reach > 0 else (1.0, 1.0)
 
 
-@in_place
+@helper
 def _fill(
     rounded: Rounded, coupling: Floats, fields: Floats, reach: float, scale: float
 ) -> tuple[float, float]:

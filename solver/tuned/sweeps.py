@@ -6,17 +6,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Sites, Spins
-from solver.kernels.jit import in_place, inlined, kernel
-from solver.kernels.streams import Stream, next_bits
+from solver.kernels.jit import helper, in_place, inlined, kernel
+from solver.kernels.streams import Stream, next_bits, randomize, stream
 from solver.tuned.lanes import LINE_BYTES, load, spread, store
 
 Small = NDArray[Any]  # int8 or int16
 
 DRAW_BITS = 11
 DRAWS = 2**DRAW_BITS + LINE_BYTES
-"""The length of the table that stands in for fresh random numbers."""
+EXPONENTIAL = (
+    np.random.RandomState(0).permutation(-np.log((np.arange(DRAWS) + 0.5) / DRAWS)).astype(np.float32)
+)
+"""Stands in for fresh random numbers. It holds quantiles in place of samples, and so has the right tail."""
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 """Of a linear congruential generator, which is enough to pick places in that table."""
+RESERVE = 0.2
+"""The share of the time left that an annealing leaves to what follows it."""
 SITES_PER_COPY = 256
 """Lanes and rows are copied to each other in pieces that stay in the cache."""
 
@@ -31,80 +36,114 @@ class Rounded(NamedTuple):
     odd: Small  # (N,) 0 or 1
 
 
-class Replicas(NamedTuple):
-    """One thread's batch of configurations, a lane each."""
+class Schedule(NamedTuple):
+    """`repeats` sweeps at each temperature, or fewer where that would run late."""
 
-    down: Small  # (N * lanes,) site after site: −1 where the spin is down, 0 where it is up
-    thresholds: Small  # (2 * DRAWS,) for the sites whose local field is even, then for the odd ones
+    temperatures: Floats  # in the rounded instance's units
+    repeats: int
+    fresh: bool  # the replicas start at random
+    seconds_left: float  # as it begins
+    clock: Floats  # (1,) the watch's
+    stop: NDArray[np.bool_]  # (1,) likewise. Once it is set, the replicas are left as warm as they are
 
 
-@in_place
-def sweep(
-    rounded: Rounded,
-    replicas: Replicas,
-    draws: NDArray[np.float32],
-    temperatures: Floats,
-    repeats: int,
-    random: Stream,
-) -> None:
-    """Sweep `repeats` times at each temperature. `draws` are DRAWS samples of the exponential law.
+@inlined
+def _late(schedule: Schedule, share: float) -> bool:
+    """Whether this share of the schedule should be done by now.
 
-    A flip that costs ΔE is accepted with probability exp(−ΔE/T), that is, when ΔE < T·draw. The right
-    side is tabulated once per temperature, and each visit to a site reads a line of the table from a
-    random place: one random number serves all lanes, yet each lane has its own threshold. The sums hold
-    half the local field, which is ΔE/4, so that a site's couplings may add up to twice the largest integer.
+    A warm configuration is worth nothing. So on a machine that is slower or busier than expected, the
+    temperatures get fewer sweeps, and the schedule still ends before the time limit.
     """
-    start, neighbour, coupling, half_field, odd = rounded
-    down, thresholds = replicas
-    lanes = np.uint64(LINE_BYTES // down.itemsize)
-    largest = np.float32(np.iinfo(down.dtype).max)
-    for temperature in temperatures:
-        quarter = np.float32(temperature / 4)
-        for index in range(DRAWS):
-            limit = min(quarter * draws[index], largest - np.float32(1))
-            thresholds[index] = np.int32(limit + np.float32(1))
-            thresholds[DRAWS + index] = np.int32(limit + np.float32(0.5))
-        for _ in range(repeats):
-            bits = next_bits(random)
-            for site in range(len(odd)):
-                half = spread(half_field[site])
-                for bond in range(start[site], start[site + 1]):
-                    other = neighbour[np.uint32(bond)]
-                    half = half - (spread(coupling[np.uint32(bond)]) & load(down, other * lanes))
-                own = load(down, np.uint64(site) * lanes)
-                # Where the spin is down, x ^ −1 is −x − 1: right for an odd field, 1 short for an even one.
-                cost = (half ^ own) - (own & (spread(odd[site]) - spread(down.dtype.type(1))))
-                bits = bits * MULTIPLIER + INCREMENT
-                place = (bits >> np.uint64(64 - DRAW_BITS)) + np.uint64(odd[site] * DRAWS)
-                store(down, np.uint64(site) * lanes, own ^ (cost < load(thresholds, place)))
+    return bool(schedule.clock[0] < schedule.seconds_left * (1 - (1 - RESERVE) * share))
 
 
 @kernel
-def fill_lanes(rounded: Rounded, spins: Spins, fresh: bool, random: Stream) -> Replicas:
-    """The rows of `spins` in the first lanes, unless all are to be `fresh`. The others are random."""
+def anneal_lanes(rounded: Rounded, schedule: Schedule, spins: Spins, key: int, move: int, first: int) -> int:
+    """Anneal the rows of `spins`, a cache line of them at a time. Returns the number of sweeps made.
+
+    They are the rows from `first` on of a `move`, and their random numbers depend on that place alone.
+    """
     dtype, lanes = rounded.odd.dtype, LINE_BYTES // rounded.odd.itemsize
-    count, size = spins.shape
-    padded = np.empty((size + 1) * lanes, dtype)
+    padded = np.empty((len(rounded.odd) + 1) * lanes, dtype)
     skip = lanes - np.int64(padded.ctypes.data) % LINE_BYTES // padded.itemsize  # to a cache line's start
-    down = padded[skip : skip + size * lanes]
+    down, thresholds = padded[skip : skip + len(padded) - lanes], np.empty(2 * DRAWS, dtype)
+    stages, stage, sweeps = len(schedule.temperatures) * ((len(spins) + lanes - 1) // lanes), 0, 0
+    for row in range(0, len(spins), lanes):
+        random, batch = stream(key, move, first + row), spins[row : row + lanes]
+        _scramble(down, random)
+        if not schedule.fresh:
+            _write_lanes(batch, down)
+        for temperature in schedule.temperatures:
+            stage += 1
+            _tabulate(temperature, thresholds)
+            for repeat in range(schedule.repeats):
+                if schedule.stop[0] or (repeat > 0 and _late(schedule, stage / stages)):
+                    break
+                _sweep(rounded, down, thresholds, next_bits(random))
+                sweeps += 1
+        _read_lanes(down, batch)
+    return sweeps
+
+
+@inlined
+def _tabulate(temperature: float, thresholds: Small) -> None:
+    """A flip that costs ΔE is accepted with probability exp(−ΔE/T), that is, when ΔE < T·draw.
+
+    The table holds a quarter of the right side: for the sites whose local field is even, then for the odd.
+    """
+    quarter, largest = np.float32(temperature / 4), np.float32(np.iinfo(thresholds.dtype).max)
+    for index in range(DRAWS):
+        limit = min(quarter * EXPONENTIAL[index], largest - np.float32(1))
+        thresholds[index] = np.int32(limit + np.float32(1))
+        thresholds[DRAWS + index] = np.int32(limit + np.float32(0.5))
+
+
+@in_place
+def _sweep(rounded: Rounded, down: Small, thresholds: Small, bits: np.uint64) -> None:
+    """`down` holds a line for each site: −1 in the lanes whose spin is down, 0 in the others.
+
+    Each visit to a site reads a line of the table from a random place: one random number serves all lanes,
+    yet each lane has its own threshold. The sums hold half the local field, which is ΔE/4, so that a site's
+    couplings may add up to twice the largest integer.
+    """
+    start, neighbour, coupling, half_field, odd = rounded
+    lanes = np.uint64(LINE_BYTES // down.itemsize)
+    for site in range(len(odd)):
+        half = spread(half_field[site])
+        for bond in range(start[site], start[site + 1]):
+            other = neighbour[np.uint32(bond)]
+            half = half - (spread(coupling[np.uint32(bond)]) & load(down, other * lanes))
+        own = load(down, np.uint64(site) * lanes)
+        # Where the spin is down, x ^ −1 is −x − 1: right for an odd field, 1 short for an even one.
+        cost = (half ^ own) - (own & (spread(odd[site]) - spread(down.dtype.type(1))))
+        bits = bits * MULTIPLIER + INCREMENT
+        place = (bits >> np.uint64(64 - DRAW_BITS)) + np.uint64(odd[site] * DRAWS)
+        store(down, np.uint64(site) * lanes, own ^ (cost < load(thresholds, place)))
+
+
+@helper
+def _scramble(down: Small, random: Stream) -> None:
+    lanes = LINE_BYTES // down.itemsize
     for first in range(0, len(down), lanes):
         bits = next_bits(random)
         for lane in range(lanes):
             down[np.uint64(first + lane)] = -np.int64((bits >> np.uint64(lane)) & np.uint64(1))
-    for first in range(0, 0 if fresh else size, SITES_PER_COPY):
-        for lane in range(count):
+
+
+@helper
+def _write_lanes(spins: Spins, down: Small) -> None:
+    lanes, size = LINE_BYTES // down.itemsize, spins.shape[1]
+    for first in range(0, size, SITES_PER_COPY):
+        for lane in range(len(spins)):
             for site in range(first, min(first + SITES_PER_COPY, size)):
                 down[np.uint64(site * lanes + lane)] = spins[lane, np.uint64(site)] >> 1
-    return Replicas(down, np.empty(2 * DRAWS, dtype))
 
 
-@in_place
-def read_lanes(down: Small, spins: Spins) -> None:
-    """Copy the first lanes to the rows of `spins`."""
-    lanes = LINE_BYTES // down.itemsize
-    count, size = spins.shape
+@helper
+def _read_lanes(down: Small, spins: Spins) -> None:
+    lanes, size = LINE_BYTES // down.itemsize, spins.shape[1]
     for first in range(0, size, SITES_PER_COPY):
-        for lane in range(count):
+        for lane in range(len(spins)):
             for site in range(first, min(first + SITES_PER_COPY, size)):
                 spins[lane, np.uint64(site)] = down[np.uint64(site * lanes + lane)] | 1
 
@@ -117,36 +156,46 @@ def fill_matrix(rounded: Rounded, matrix: Small) -> None:
             matrix[site, rounded.neighbour[bond]] = rounded.coupling[bond]
 
 
-@in_place
-def sweep_rows(
-    rounded: Rounded,
-    matrix: Small,
-    spins: Spins,
-    half: Small,
-    draws: NDArray[np.float32],
-    temperatures: Floats,
-    repeats: int,
-    random: Stream,
-) -> None:
-    """The same sweeps for one configuration of a dense instance. `half` is scratch, of shape (N,).
+@kernel
+def anneal_rows(
+    rounded: Rounded, matrix: Small, schedule: Schedule, spins: Spins, key: int, move: int, first: int
+) -> int:
+    """`anneal_lanes` for a dense instance, one row at a time.
 
     Summing a site's N bonds at every visit is wasteful when few visits end in a flip. So half of each local
     field is kept up to date instead, and a flip adds one row of the matrix to them all: a vector loop.
     """
+    half = np.empty(len(matrix), matrix.dtype)
+    stages, stage, sweeps = len(schedule.temperatures) * len(spins), 0, 0
+    for row in range(len(spins)):
+        random, replica = stream(key, move, first + row), spins[row]
+        if schedule.fresh:
+            randomize(replica, random)
+        for site in range(len(half)):
+            half[site] = rounded.half_field[site]
+        for site in range(len(half)):
+            if replica[site] < 0 and not schedule.stop[0]:
+                _add_row(half, matrix[site], replica[site])
+        for temperature in schedule.temperatures:
+            stage += 1
+            for repeat in range(schedule.repeats):
+                if schedule.stop[0] or (repeat > 0 and _late(schedule, stage / stages)):
+                    break
+                _sweep_row(matrix, rounded.odd, replica, half, temperature, next_bits(random))
+                sweeps += 1
+    return sweeps
+
+
+@in_place
+def _sweep_row(
+    matrix: Small, odd: Small, spins: Spins, half: Small, temperature: float, bits: np.uint64
+) -> None:
     for site in range(len(spins)):
-        half[site] = rounded.half_field[site]
-    for site in range(len(spins)):
-        if spins[site] < 0:
+        bits = bits * MULTIPLIER + INCREMENT
+        cost = spins[site] * (4 * half[site] + 2 * odd[site])
+        if cost < temperature * EXPONENTIAL[bits >> np.uint64(64 - DRAW_BITS)]:
+            spins[site] = -spins[site]
             _add_row(half, matrix[site], spins[site])
-    bits = next_bits(random)
-    for temperature in temperatures:
-        for _ in range(repeats):
-            for site in range(len(spins)):
-                bits = bits * MULTIPLIER + INCREMENT
-                cost = spins[site] * (4 * half[site] + 2 * rounded.odd[site])
-                if cost < temperature * draws[bits >> np.uint64(64 - DRAW_BITS)]:
-                    spins[site] = -spins[site]
-                    _add_row(half, matrix[site], spins[site])
 
 
 @inlined

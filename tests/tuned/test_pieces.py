@@ -1,17 +1,15 @@
 """The tuned method's parts, each against something worked out independently."""
 
 import itertools
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import solver
-from solver.kernels.streams import stream
 from solver.tuned.annealing import DenseAnnealer, SparseAnnealer, annealer_for
 from solver.tuned.geometry import Geometry, geometry_of
 from solver.tuned.rounding import round_instance
-from solver.tuned.sweeps import Rounded
+from solver.tuned.sweeps import Rounded, Schedule
 from solver.tuned.ties import TieBreaker, find_quantum
 from solver.watch import Watch
 
@@ -34,7 +32,8 @@ def complete_graph(couplings, fields):
 @pytest.mark.parametrize("kind", [SparseAnnealer, DenseAnnealer])
 def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     instance = complete_graph(couplings, fields)
-    annealer, random = kind(Watch(instance), round_instance(instance.graph)), stream(1, 2, 3)
+    watch = Watch(instance)
+    annealer = kind(watch, round_instance(instance.graph))
     rounded = annealer.rounded
     if kind is DenseAnnealer:  # it is compiled for sixteen bits
         annealer.rounded = Rounded(*rounded[:2], *(column.astype(np.int16) for column in rounded[2:]))
@@ -48,8 +47,9 @@ def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
 
     temperature = 1.5 * annealer.typical_field
     spins, counts = np.empty((64, 4), np.int8), np.zeros(16)
-    for _ in range(600):
-        annealer.follow(spins, True, np.array([temperature]), 25, random)
+    schedule = Schedule(np.array([temperature]), 25, True, np.inf, watch.clock, watch.stop)
+    for move in range(600):
+        annealer.follow(schedule, spins, (1, move, 0))
         counts += np.bincount((spins < 0) @ [8, 4, 2, 1], minlength=16)
     weights = np.exp(-model.energy(states) / temperature)
     assert counts / counts.sum() == pytest.approx(weights / weights.sum(), abs=0.008)
@@ -60,16 +60,17 @@ def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     [
         (solver.edwards_anderson(6, 3), 64),
         (solver.sherrington_kirkpatrick(80), 32),
-        (solver.sherrington_kirkpatrick(300), 8),
+        (solver.sherrington_kirkpatrick(300), 1),
     ],
     ids=["eight bits", "sixteen bits", "dense"],
 )
 def test_lanes_are_independent_and_cool_further_with_more_sweeps(instance, lanes):
     annealer = annealer_for(Watch(instance))
-    assert annealer.batch == lanes
+    assert annealer.lockstep == lanes
+    lanes = max(lanes, 8)
     quick, slow = np.empty((2, lanes, instance.size), np.int8)
-    annealer.anneal(quick, 3, stream(0, 0, 0))
-    annealer.anneal(slow, 500, stream(0, 0, 1))
+    annealer.anneal(quick, 3, (0, 0, 0))
+    annealer.anneal(slow, 500, (0, 1, 0))
     overlaps = (quick.astype(float) @ quick.T / instance.size)[np.triu_indices(lanes, 1)]
     assert abs(overlaps.mean()) < 0.05
     ground = solver.solve(instance, 200, method="paper").energy
@@ -81,7 +82,7 @@ def test_lanes_are_independent_and_cool_further_with_more_sweeps(instance, lanes
 def test_gentle_reheating_keeps_each_copy_near_its_own_parent(instance):
     parents = np.array([solver.solve(instance, 1, seed).spins for seed in range(3)])
     copies = parents[np.arange(64) % 3]
-    annealer_for(Watch(instance)).anneal(copies, 20, stream(0, 0, 0), hot=0.2)
+    annealer_for(Watch(instance)).anneal(copies, 20, (0, 0, 0), hot=0.2)
     assert (copies == parents[np.arange(64) % 3]).mean(axis=1).min() > 0.8
 
 
@@ -129,12 +130,28 @@ def test_planes_solids_and_random_graphs_are_told_apart(instance, geometry):
     assert geometry_of(instance.graph) is geometry
 
 
-def test_a_schedule_that_runs_late_is_hurried_to_its_end():
-    annealer = annealer_for(Watch(solver.edwards_anderson(4)))
-    annealer.watch = clock = SimpleNamespace(timed=True, stopped=False, seconds_left=10.0)
-    visited = []
-    for temperatures, repeats in annealer._calls(np.arange(50.0), 100, cost=10**6):
-        clock.seconds_left -= 0.01 * repeats * len(temperatures)  # five times too slow
-        visited += temperatures.tolist()
-    assert set(visited) == set(range(50))
-    assert 1.5 < clock.seconds_left < 3
+KINDS = pytest.mark.parametrize(
+    "instance", [solver.edwards_anderson(6, 3), solver.sherrington_kirkpatrick(300)], ids=["sparse", "dense"]
+)
+
+
+@KINDS
+@pytest.mark.parametrize(("seconds_left", "hurried"), [(10, 0), (5.9, 25), (1, 50)])
+def test_a_schedule_that_runs_late_is_hurried_to_its_end(instance, seconds_left, hurried):
+    """It has 8 of the 10 seconds, so at 5.9 the first half is overdue: a sweep each."""
+    annealer = annealer_for(Watch(instance))
+    schedule = Schedule(np.ones(50), 100, True, 10.0, np.array([seconds_left], float), np.zeros(1, np.bool_))
+    made = annealer.follow(schedule, np.empty((1, instance.size), np.int8), (0, 0, 0))
+    assert made == hurried + 100 * (50 - hurried)
+
+
+@KINDS
+def test_batches_anneal_alike_together_and_apart(instance):
+    annealer = annealer_for(Watch(instance))
+    step = annealer.lockstep
+    together, apart = np.empty((2, 2 * step + 1, instance.size), np.int8)
+    annealer.anneal(together, 5, (7, 3, 0))
+    for first in range(0, len(apart), step):
+        annealer.anneal(apart[first : first + step], 5, (7, 3, first))
+    assert (together == apart).all()
+    assert len(np.unique(together, axis=0)) == len(together)
