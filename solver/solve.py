@@ -12,8 +12,7 @@ from solver.generators import edwards_anderson, sherrington_kirkpatrick
 from solver.instance import Instance
 from solver.memory import require_memory
 from solver.result import Result
-from solver.tuned.annealing import SparseAnnealer
-from solver.tuned.search import Search, line_count
+from solver.tuned.search import Search, needed_population
 from solver.validation import finite_number, one_of, whole_number
 from solver.watch import Progress, Watch
 
@@ -59,8 +58,9 @@ def solve(
     if method == "paper":
         require_memory(instance, count or PAPER_POPULATION, threads)
     else:
-        lines = line_count(instance.size, count, threads, time_limit is not None)
-        require_memory(instance, count or SparseAnnealer.population * lines, threads)
+        require_memory(
+            instance, count or needed_population(instance.size, threads, bool(time_limit)), threads
+        )
 
     compile_kernels(method)
     watch = Watch(instance, target)

@@ -15,10 +15,14 @@ class _Task(Generic[Job, Outcome]):
     """The state of one call of `Team.map`."""
 
     def __init__(self, work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> None:
-        self.work, self.jobs, self.lock = work, enumerate(jobs), threading.Lock()
-        self.upcoming = next(self.jobs, None)
+        self.work, self.lock, self._jobs = work, threading.Lock(), enumerate(jobs)
+        self.upcoming = next(self._jobs, None)
         self.outcomes: dict[int, Outcome] = {}
         self.helpers: list[Future[None]] = []
+
+    def take(self) -> tuple[int, Job] | None:
+        taken, self.upcoming = self.upcoming, next(self._jobs, None)
+        return taken
 
 
 class Team:
@@ -37,7 +41,7 @@ class Team:
     def map(self, work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> list[Outcome]:
         """The outcomes, in the order of the jobs. Once the watch stops, none but the first job begins."""
         task = _Task(work, jobs)
-        self._drain(task)
+        self._drain(task, self._next(task))
         if task.helpers:
             self._add_idle(1)
             for helper in task.helpers:
@@ -45,23 +49,29 @@ class Team:
             self._add_idle(-1)
         return [task.outcomes[number] for number in range(len(task.outcomes))]
 
-    def _drain(self, task: _Task[Job, Outcome]) -> None:
+    def _next(self, task: _Task[Job, Outcome]) -> tuple[int, Job] | None:
+        """A numbered job for this thread. The idle threads get theirs now, before a job can claim their help."""
+        with task.lock:
+            if task.outcomes and self._watch.stopped:
+                return None
+            own = task.take()
+            while task.upcoming is not None and not self._watch.stopped and self._recruit():
+                task.helpers.append(self._pool.submit(self._help, task, task.take()))
+            return own
+
+    def _drain(self, task: _Task[Job, Outcome], job: tuple[int, Job] | None) -> None:
         try:
-            while True:
-                with task.lock:
-                    if task.upcoming is None or (task.upcoming[0] > 0 and self._watch.stopped):
-                        return
-                    (number, job), task.upcoming = task.upcoming, next(task.jobs, None)
-                    if task.upcoming is not None and self.idle > 0 and self._recruit():
-                        task.helpers.append(self._pool.submit(self._help, task))
-                task.outcomes[number] = task.work(job)
+            while job is not None:
+                task.outcomes[job[0]] = task.work(job[1])
+                job = self._next(task)
         except BaseException:
-            if task.helpers:  # or the error would wait until the others have finished
-                self._watch.halt("interrupted")
+            with task.lock:
+                if task.helpers:  # or the error would wait until the others have finished
+                    self._watch.halt("interrupted")
             raise
 
-    def _help(self, task: _Task[Job, Outcome]) -> None:
-        self._drain(task)
+    def _help(self, task: _Task[Job, Outcome], job: tuple[int, Job] | None) -> None:
+        self._drain(task, job)
         self._add_idle(1)
 
     def _recruit(self) -> bool:

@@ -102,7 +102,7 @@ class Watch:
         cancel: threading.Event | None,
     ) -> None:
         """Run `search` on another thread. Compiled code ignores Ctrl-C, so this one stays in Python."""
-        began = reported = time.monotonic()
+        began = report_at = time.monotonic()
         self._deadline = began + (time_limit or math.inf)
         tick = min(POLL_SECONDS, max(SHORTEST_TICK, self.seconds_left / TICKS))
         with ThreadPoolExecutor(1, "search") as pool:
@@ -114,11 +114,9 @@ class Watch:
                         self.halt("interrupted")
                     if self.clock[0] == 0:
                         self.halt("time_limit")
-                    if (
-                        progress is not None
-                        and (now := time.monotonic()) > reported + POLL_SECONDS - tick / 2
-                    ):
-                        reported, latest = now, self.history[-1] if self.history else None
+                    if progress is not None and (now := time.monotonic()) >= report_at:
+                        report_at = now + POLL_SECONDS - tick / 2
+                        latest = self.history[-1] if self.history else None
                         progress(Progress(now - began, self.energy + self.instance.offset, latest))
                 running.result()
             except KeyboardInterrupt:

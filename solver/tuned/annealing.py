@@ -17,8 +17,6 @@ COLD = 0.12
 STAGES = 50
 HOTTEST = 1e9
 """In whole numbers. Every flip is accepted long before."""
-LONGEST = 2_000_000_000
-"""No configuration is annealed for longer than this, in the units of `Annealer.sweep_cost`: about a second."""
 
 Place = tuple[int, int, int]
 """The key, the move and the first row, which decide an annealing's random numbers."""
@@ -37,6 +35,7 @@ class Annealer(ABC):
     lockstep: int  # this many configurations take as long as one
     population: int  # of a first evolution
     sweep_cost: int  # of that many, in about nanoseconds
+    longest: int  # the most of that cost in one annealing, so that a population takes a second or two
     pace = 1e-9  # the seconds that a unit of that cost takes. Under a time limit it is measured
 
     def __init__(self, watch: Watch, rounding: Rounding) -> None:
@@ -57,7 +56,7 @@ class Annealer(ABC):
     def affordable(self, count: int, share: float) -> int:
         """The most sweeps for `count` configurations that take no more than a share of the time left."""
         in_time = share * self.watch.seconds_left / math.ceil(count / self.lockstep) / self.pace
-        return int(min(LONGEST, in_time) / self.sweep_cost)
+        return int(min(self.longest, in_time) / self.sweep_cost)
 
     def anneal(self, spins: Spins, sweeps: int, place: Place, hot: float | None = None) -> None:
         """Cool the rows of `spins` from the temperature `hot`. Without one, they start at random."""
@@ -76,7 +75,7 @@ class Annealer(ABC):
 class SparseAnnealer(Annealer):
     """Sweeps a cache line of replicas at once."""
 
-    population = 64
+    population, longest = 64, 2_000_000_000
 
     def __init__(self, watch: Watch, rounding: Rounding) -> None:
         super().__init__(watch, rounding)
@@ -90,7 +89,7 @@ class SparseAnnealer(Annealer):
 class DenseAnnealer(Annealer):
     """Sweeps one replica at a time. Renormalizing a dense graph is dear, so it makes few, and good ones."""
 
-    lockstep, population = 1, 8
+    lockstep, population, longest = 1, 8, 250_000_000
 
     def __init__(self, watch: Watch, rounding: Rounding) -> None:
         super().__init__(watch, rounding)

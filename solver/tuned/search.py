@@ -5,26 +5,29 @@ from collections.abc import Iterable
 
 from solver.arrays import Floats, Population
 from solver.evolution import join, select
-from solver.tuned.annealing import annealer_for
+from solver.memory import largest_population
+from solver.tuned.annealing import SparseAnnealer, annealer_for
 from solver.tuned.breeder import Breeder
 from solver.tuned.geometry import geometry_of
 from solver.tuned.line import FEWEST_SWEEPS, Line
 from solver.tuned.ties import TieBreaker
 from solver.watch import Watch
 
-LARGE = 50_000
-"""Above this many spins the threads share one line: a line each would be slow to finish, and large."""
 WAVE, WAVES = 4, 4
 """Without a time limit: the winners in a wave, and the most waves."""
 WAVE_SPINS = 2**14
 """Large instances get fewer waves: as many as cover this number of spins, and at least one."""
+LARGE = 50_000
+"""Above this many spins a wave has two winners only."""
 
 
-def line_count(size: int, population: int | None, threads: int, timed: bool) -> int:
-    """How many lines a run keeps side by side."""
-    if population is not None or size > LARGE:
-        return 1
-    return threads if timed else WAVE
+def wave_size(size: int) -> int:
+    return WAVE if size <= LARGE else 2
+
+
+def needed_population(size: int, threads: int, timed: bool) -> int:
+    """The configurations that a run must hold at once. A timed one drops the lines that do not fit."""
+    return SparseAnnealer.population * (1 if timed else min(threads, wave_size(size)))
 
 
 class Search:
@@ -36,9 +39,10 @@ class Search:
         self.breeder = Breeder(annealer_for(watch), self.ties, seed, threads)
 
     def run(self, population: int | None) -> None:
-        count = line_count(self.watch.instance.size, population, self.threads, self.watch.timed)
         geometry = geometry_of(self.watch.instance.graph)
-        lines = [Line(self.breeder.branch(), geometry) for _ in range(count)]
+        lines = [
+            Line(self.breeder.branch(), geometry) for _ in range(1 if population else self._line_count())
+        ]
         if population is not None and not self.watch.timed:
             winner = lines[0].fresh(population, lambda energies: self.watch.record(self.ties.exact(energies)))
             if not self.watch.stopped:
@@ -51,6 +55,13 @@ class Search:
                 self._waves(lines)
         self.watch.end_history()
 
+    def _line_count(self) -> int:
+        """With a time limit, one for each thread, as far as half of the free memory holds them."""
+        if not self.watch.timed:
+            return wave_size(self.watch.instance.size)
+        room = largest_population(self.watch.instance, self.threads) // (2 * SparseAnnealer.population)
+        return max(1, min(self.threads, room))
+
     def _waves(self, lines: list[Line]) -> None:
         """Each line adds a winner, until two agree on the best energy. Failing that, all are recombined."""
         winners: list[Population] = []
@@ -59,7 +70,7 @@ class Search:
             if self.watch.stopped:
                 return
             energies = self._record(winners)
-            if len(winners) == 1 or energies[1] <= energies[0] + self.watch.rounding:
+            if energies[1] <= energies[0] + self.watch.rounding:
                 return
         self._record([lines[0].refine(self.breeder.evolve(join(winners)))])
 

@@ -1,8 +1,11 @@
 """What `solve` promises of the tuned method."""
 
 import csv
+import gc
 import itertools
 import threading
+import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -93,7 +96,7 @@ def test_scaling_the_instance_keeps_the_configuration(couplings):
 
 
 @MODES
-@pytest.mark.parametrize("large", [False, True], ids=["a line a thread", "one line"])
+@pytest.mark.parametrize("large", [False, True], ids=["small", "large"])
 def test_the_history_falls_to_the_result(options, large, monkeypatch):
     if large:
         monkeypatch.setattr(search, "LARGE", 10)
@@ -192,3 +195,44 @@ def test_the_advised_population_is_the_largest_that_is_accepted(monkeypatch):
     assert solver.solve(instance, fits, threads=1).history[0].size > 100
     with pytest.raises(MemoryError, match=f"a population of {fits} would fit"):
         solver.solve(instance, fits + 1, threads=1)
+
+
+def test_a_timed_run_keeps_only_the_lines_that_fit(monkeypatch):
+    instance, lines = solver.edwards_anderson(20), []
+    monkeypatch.setattr(search.Search, "_tournament", lambda self, playing, _: lines.append(len(playing)))
+    for room in (64, 300, 10**6):
+        monkeypatch.setattr(memory, "free_bytes", partial(memory.needed_bytes, instance, room, 4))
+        solver.solve(instance, threads=4, time_limit=1)
+    assert lines == [1, 2, 4]
+
+
+@pytest.mark.parametrize("method", ["tuned", "paper"])
+@pytest.mark.parametrize(
+    "instance",
+    [
+        solver.edwards_anderson(70),
+        solver.edwards_anderson(16, 3, couplings="pm"),
+        solver.random_regular(600, 60),
+    ],
+    ids=["flat", "solid", "many bonds"],
+)
+def test_the_estimate_covers_the_memory_that_a_run_takes(method, instance):
+    solver.solve(instance, 1, method=method)  # compiles
+    gc.disable()  # so that a cycle of references shows
+    tracemalloc.start()
+    try:
+        solver.solve(instance, 64, method=method, threads=1)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert 0.25 < peak / memory.needed_bytes(instance, 64, 1) < 1
+
+
+@pytest.mark.parametrize("population", [1, 64, 65, 200])
+def test_the_history_begins_with_all_the_islands_and_ends_with_the_winner(population):
+    result = solver.solve(solver.edwards_anderson(10, 3), population)
+    sizes = [generation.size for generation in result.history]
+    assert (sizes[0], sizes[-1], max(sizes)) == (population, 1, population)
+    assert result.history[-1].best == pytest.approx(result.energy, rel=1e-12)
+    assert (np.diff([generation.best for generation in result.history]) < 1e-9).all()
