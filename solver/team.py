@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 from typing import Generic, TypeVar
 
 from solver.watch import Watch
@@ -15,14 +16,9 @@ class _Task(Generic[Job, Outcome]):
     """The state of one call of `Team.map`."""
 
     def __init__(self, work: Callable[[Job], Outcome], jobs: Iterable[Job]) -> None:
-        self.work, self.lock, self._jobs = work, threading.Lock(), enumerate(jobs)
-        self.upcoming = next(self._jobs, None)
+        self.work, self.jobs, self.lock = work, enumerate(jobs), threading.Lock()
         self.outcomes: dict[int, Outcome] = {}
         self.helpers: list[Future[None]] = []
-
-    def take(self) -> tuple[int, Job] | None:
-        taken, self.upcoming = self.upcoming, next(self._jobs, None)
-        return taken
 
 
 class Team:
@@ -52,11 +48,14 @@ class Team:
     def _next(self, task: _Task[Job, Outcome]) -> tuple[int, Job] | None:
         """A numbered job for this thread. The idle threads get theirs now, before a job can claim their help."""
         with task.lock:
-            if task.outcomes and self._watch.stopped:
-                return None
-            own = task.take()
-            while task.upcoming is not None and not self._watch.stopped and self._recruit():
-                task.helpers.append(self._pool.submit(self._help, task, task.take()))
+            stopped = self._watch.stopped
+            own = None if stopped and task.outcomes else next(task.jobs, None)
+            if own is not None and self.idle > 0 and not stopped:
+                with self._lock:
+                    handed = list(islice(task.jobs, max(0, self.idle)))
+                    self.idle -= len(handed)
+                for job in handed:
+                    task.helpers.append(self._pool.submit(self._help, task, job))
             return own
 
     def _drain(self, task: _Task[Job, Outcome], job: tuple[int, Job] | None) -> None:
@@ -70,15 +69,9 @@ class Team:
                     self._watch.halt("interrupted")
             raise
 
-    def _help(self, task: _Task[Job, Outcome], job: tuple[int, Job] | None) -> None:
+    def _help(self, task: _Task[Job, Outcome], job: tuple[int, Job]) -> None:
         self._drain(task, job)
         self._add_idle(1)
-
-    def _recruit(self) -> bool:
-        with self._lock:
-            available = self.idle > 0
-            self.idle -= available
-            return available
 
     def _add_idle(self, count: int) -> None:
         with self._lock:
