@@ -85,7 +85,9 @@ class Line:
         if self._dense:
             wanted = min(3000, 2 * size) * math.sqrt(self._annealings)
         elif small_world:
-            wanted = max(min(900, 2 * size), size // 2) * math.sqrt(self._annealings)
+            wanted = max(min(900, 2 * size), size // (2 if self.watch.timed else 8)) * math.sqrt(
+                self._annealings
+            )
         else:
             wanted = self._lattice_sweeps()
         affordable = self.breeder.annealer.affordable(count, 0.7 if small_world else 0.33)

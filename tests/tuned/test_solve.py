@@ -48,6 +48,32 @@ def test_it_agrees_with_brute_force(draw):
         assert result.energy == pytest.approx(lowest, rel=1e-12, abs=0)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("with_fields", [0, 1])
+@pytest.mark.parametrize("draw", DRAWS.values(), ids=DRAWS)
+def test_a_descent_agrees_with_the_transfer_matrix_of_a_strip(draw, with_fields):
+    length, width, random = 80, 6, np.random.default_rng(with_fields)
+    sites = np.arange(length * width).reshape(length, width)
+    along, across, fields = (draw(random, sites.size).reshape(sites.shape) for _ in range(3))
+    fields = 0.25 * with_fields * fields
+    rings = np.array(list(itertools.product([1.0, -1.0], repeat=width)))
+    lowest = np.zeros(len(rings))  # of the strip so far, by the state of its last ring
+    for ring in range(length):
+        if ring:
+            lowest = (lowest - (rings * along[ring]) @ rings.T).min(axis=1)
+        lowest -= (rings * np.roll(rings, 1, axis=1)) @ across[ring] + rings @ fields[ring]
+    first, second, couplings = (
+        np.concatenate([lengthwise, around]).ravel()
+        for lengthwise, around in (
+            (sites[1:], sites),
+            (sites[:-1], np.roll(sites, 1, axis=1)),
+            (along[1:], across),
+        )
+    )
+    result = solver.solve(solver.Instance.from_arrays(first, second, couplings, fields.ravel()))
+    assert result.energy == pytest.approx(lowest.min(), rel=1e-12, abs=0)
+
+
 @pytest.mark.parametrize("couplings", ["gaussian", "pm"])
 def test_it_finds_a_planted_ground_state(couplings):
     """A gauge transformation hides the ferromagnet, whose ground state satisfies every bond."""
