@@ -18,6 +18,8 @@ from solver.solve import METHODS, compile_kernels
 
 REPEATS = 3
 INSTANCES = 30
+SPINS_TIMED = 500_000
+"""A small lattice is solved until about this many spins have been, so that one slow moment does not decide."""
 
 
 def timed_run(instance: solver.Instance, **options: Any) -> tuple[float, bytes]:
@@ -64,9 +66,10 @@ def one_size(method: str, side: int, population: int = 32) -> None:
     compile_kernels(method)
     instance = solver.edwards_anderson(side)
     work = population * instance.size
-    began = time.perf_counter()
-    solver.solve(instance, population, method=method, threads=1)
-    taken = time.perf_counter() - began
+    taken = statistics.mean(
+        timed_run(instance, population=population, seed=seed, method=method, threads=1)[0]
+        for seed in range(max(1, SPINS_TIMED // instance.size))
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(
         json.dumps(
