@@ -20,6 +20,8 @@ EXPONENTIAL = (
 """Stands in for fresh random numbers. It holds quantiles in place of samples, and so has the right tail."""
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 """Of a linear congruential generator, which is enough to pick places in that table."""
+STRETCH = 2**15
+"""The lines of this many sites take 2 MB."""
 RESERVE = 0.2
 """The share of the time left that an annealing leaves to what follows it."""
 SITES_PER_COPY = 256
@@ -48,13 +50,14 @@ class Schedule(NamedTuple):
 
 
 @inlined
-def _late(schedule: Schedule, share: float) -> bool:
-    """Whether this share of the schedule should be done by now.
+def _ends(schedule: Schedule, sweeps: int, share: float) -> bool:
+    """Whether to leave a temperature after these sweeps. With it, a `share` of the schedule will be done.
 
     A warm configuration is worth nothing. So on a machine that is slower or busier than expected, the
     temperatures get fewer sweeps, and the schedule still ends before the time limit.
     """
-    return bool(schedule.clock[0] < schedule.seconds_left * (1 - (1 - RESERVE) * share))
+    late = schedule.clock[0] < schedule.seconds_left * (1 - (1 - RESERVE) * share)
+    return bool(schedule.stop[0] or (sweeps > 0 and late))
 
 
 @kernel
@@ -64,10 +67,11 @@ def anneal_lanes(rounded: Rounded, schedule: Schedule, spins: Spins, key: int, m
     They are the rows from `first` on of a `move`, and their random numbers depend on that place alone.
     """
     dtype, lanes = rounded.odd.dtype, LINE_BYTES // rounded.odd.itemsize
-    padded = np.empty((len(rounded.odd) + 1) * lanes, dtype)
+    size, stretch = len(rounded.odd), _stretch(rounded)
+    padded = np.empty((size + 1) * lanes, dtype)
     skip = lanes - np.int64(padded.ctypes.data) % LINE_BYTES // padded.itemsize  # to a cache line's start
-    down, thresholds = padded[skip : skip + len(padded) - lanes], np.empty(2 * DRAWS, dtype)
-    stages, stage, sweeps = len(schedule.temperatures) * ((len(spins) + lanes - 1) // lanes), 0, 0
+    down, thresholds = padded[skip : skip + size * lanes], np.empty(2 * DRAWS, dtype)
+    stages, stage, visits = len(schedule.temperatures) * ((len(spins) + lanes - 1) // lanes), 0, 0
     for row in range(0, len(spins), lanes):
         random, batch = stream(key, move, first + row), spins[row : row + lanes]
         _scramble(down, random)
@@ -76,13 +80,15 @@ def anneal_lanes(rounded: Rounded, schedule: Schedule, spins: Spins, key: int, m
         for temperature in schedule.temperatures:
             stage += 1
             _tabulate(temperature, thresholds)
-            for repeat in range(schedule.repeats):
-                if schedule.stop[0] or (repeat > 0 and _late(schedule, stage / stages)):
-                    break
-                _sweep(rounded, down, thresholds, next_bits(random))
-                sweeps += 1
+            for site in range(0, size, stretch):
+                count = min(stretch, size - site)
+                for repeat in range(schedule.repeats):
+                    if _ends(schedule, repeat, stage / stages):
+                        break
+                    _sweep(rounded, down, thresholds, site, count, next_bits(random))
+                    visits += count
         _read_lanes(down, batch)
-    return sweeps
+    return visits // max(1, size)
 
 
 @inlined
@@ -99,26 +105,46 @@ def _tabulate(temperature: float, thresholds: Small) -> None:
 
 
 @in_place
-def _sweep(rounded: Rounded, down: Small, thresholds: Small, bits: np.uint64) -> None:
-    """`down` holds a line for each site: −1 in the lanes whose spin is down, 0 in the others.
+def _sweep(rounded: Rounded, down: Small, thresholds: Small, first: int, count: int, bits: np.uint64) -> None:
+    """Visit `count` sites. `down` holds a line for each: −1 in the lanes whose spin is down, 0 in the others.
 
     Each visit to a site reads a line of the table from a random place: one random number serves all lanes,
     yet each lane has its own threshold. The sums hold half the local field, which is ΔE/4, so that a site's
     couplings may add up to twice the largest integer.
+
+    The two halves of the sites take turns. In plain order a lattice's site would wait for the one before it.
     """
     start, neighbour, coupling, half_field, odd = rounded
-    lanes = np.uint64(LINE_BYTES // down.itemsize)
-    for site in range(len(odd)):
-        half = spread(half_field[site])
-        for bond in range(start[site], start[site + 1]):
-            other = neighbour[np.uint32(bond)]
-            half = half - (spread(coupling[np.uint32(bond)]) & load(down, other * lanes))
-        own = load(down, np.uint64(site) * lanes)
+    lanes, one = np.uint64(LINE_BYTES // down.itemsize), np.uint64(1)
+    for turn in range(count):
+        site = np.uint64(first + (turn >> 1) + (turn & 1) * ((count + 1) >> 1))
+        half, bond, end = spread(half_field[site]), np.uint64(start[site]), np.uint64(start[site + one])
+        while bond + one < end:  # in pairs: LLVM would unroll a `for` by more bonds than most sites have
+            half = half - (spread(coupling[bond]) & load(down, neighbour[bond] * lanes))
+            half = half - (spread(coupling[bond + one]) & load(down, neighbour[bond + one] * lanes))
+            bond += one + one
+        if bond < end:
+            half = half - (spread(coupling[bond]) & load(down, neighbour[bond] * lanes))
+        own = load(down, site * lanes)
         # Where the spin is down, x ^ −1 is −x − 1: right for an odd field, 1 short for an even one.
         cost = (half ^ own) - (own & (spread(odd[site]) - spread(down.dtype.type(1))))
         bits = bits * MULTIPLIER + INCREMENT
         place = (bits >> np.uint64(64 - DRAW_BITS)) + np.uint64(odd[site] * DRAWS)
-        store(down, np.uint64(site) * lanes, own ^ (cost < load(thresholds, place)))
+        store(down, site * lanes, own ^ (cost < load(thresholds, place)))
+
+
+@helper
+def _stretch(rounded: Rounded) -> int:
+    """How many sites get all the sweeps of one temperature before the next ones get any.
+
+    A large instance's lines do not fit the cache, but a stretch of them does. That pays where most bonds stay
+    inside their stretch, as on a lattice that is numbered row by row.
+    """
+    inside = 0
+    for site in range(len(rounded.odd)):
+        for bond in range(rounded.start[site], rounded.start[site + 1]):
+            inside += site // STRETCH == rounded.neighbour[bond] // STRETCH
+    return STRETCH if inside >= 0.85 * len(rounded.neighbour) else len(rounded.odd)
 
 
 @helper
@@ -179,7 +205,7 @@ def anneal_rows(
         for temperature in schedule.temperatures:
             stage += 1
             for repeat in range(schedule.repeats):
-                if schedule.stop[0] or (repeat > 0 and _late(schedule, stage / stages)):
+                if _ends(schedule, repeat, stage / stages):
                     break
                 _sweep_row(matrix, rounded.odd, replica, half, temperature, next_bits(random))
                 sweeps += 1

@@ -155,3 +155,16 @@ def test_batches_anneal_alike_together_and_apart(instance):
         annealer.anneal(apart[first : first + step], 5, (7, 3, first))
     assert (together == apart).all()
     assert len(np.unique(together, axis=0)) == len(together)
+
+
+def test_a_lattice_anneals_as_well_in_stretches_as_when_its_numbering_forbids_them():
+    lattice = solver.edwards_anderson(300)
+    first, second, coupling = lattice.bonds
+    new = np.random.default_rng(0).permutation(lattice.size)
+    energies = []
+    for instance in (lattice, solver.Instance.from_arrays(new[first], new[second], coupling, lattice.fields)):
+        spins = np.empty((4, instance.size), np.int8)
+        annealer_for(Watch(instance)).anneal(spins, 200, (0, 0, 0))
+        energies.append(instance.energy(spins).mean())
+    assert energies[0] == pytest.approx(energies[1], rel=0.001)
+    assert energies[0] < -1.27 * lattice.size
