@@ -180,6 +180,8 @@ def grow_cluster(
         degree = np.uint64(start[site + 1] - start[site])
         if size > 1 and degree > hub:
             break
+        if len(spins) > CACHED_SPINS:
+            fetch_ahead(graph, spins, work, np.int64(site))
         # A site with many neighbours changes so many leaves that rebuilding is cheaper than climbing.
         wholesale: bool | np.bool_ = degree * np.uint64(CLIMB_COST) > width
         needed = min(touched + degree, np.uint64(len(spins)))
@@ -199,11 +201,6 @@ def grow_cluster(
             tree[width + slot] = value = leaf(gain[other] + shift[other], slot, width)
             if not wholesale:
                 climb(tree, width, slot, value)
-            if len(spins) > CACHED_SPINS:  # it may be next to join, and its bonds are far away in memory
-                prefetch(neighbour, start[other])
-                prefetch(coupling, start[other])
-                prefetch(noise, other)
-                prefetch(work.unstable_slot, other)
         if touched == size:
             break
         if wholesale:
@@ -213,6 +210,34 @@ def grow_cluster(
     for place in range(touched):
         frontier_slot[frontier[place]], shift[frontier[place]] = OUTSIDE, 0.0
     return size, best_size, best_gain, best_gain > best_noise, int(np.int64(touched))
+
+
+@inlined
+def fetch_ahead(graph: Graph, spins: Spins, work: Workspace, site: np.int64) -> None:
+    """A neighbour of `site` may be next to join, and on a large instance its bonds are far away in memory.
+
+    On a lattice, where the next site has a parallel bond, the site three steps along the bond is fetched
+    too, so that it has arrived by the time the cluster does. A wrong guess costs only time.
+    """
+    start, neighbour, coupling, _, noise = graph
+    first, end = np.int64(start[site]), np.int64(start[site + 1])
+    for bond in range(first, end):
+        other = neighbour[np.uint64(bond)]
+        prefetch(neighbour, start[other])
+        prefetch(coupling, start[other])
+        prefetch(noise, other)
+        prefetch(work.unstable_slot, other)
+        if neighbour[np.uint64(min(bond + end - first, len(neighbour) - 1))] == other + 1:
+            stride = 3 * (np.int64(other) - site)
+            beyond, its_bond = np.uint64(site + stride), np.uint64(bond + stride * (end - first))
+            prefetch(neighbour, its_bond)
+            prefetch(coupling, its_bond)
+            prefetch(start, beyond)
+            prefetch(noise, beyond)
+            prefetch(spins, beyond)
+            prefetch(work.gain, beyond)
+            prefetch(work.shift, beyond)
+            prefetch(work.frontier_slot, beyond)
 
 
 @inlined
