@@ -227,7 +227,8 @@ def fetch_ahead(graph: Graph, spins: Spins, work: Workspace, site: np.int64) -> 
         prefetch(coupling, start[other])
         prefetch(noise, other)
         prefetch(work.unstable_slot, other)
-        if neighbour[np.uint64(min(bond + end - first, len(neighbour) - 1))] == other + 1:
+        parallel = bond + end - first
+        if parallel < len(neighbour) and neighbour[np.uint64(parallel)] == other + 1:
             stride = 3 * (np.int64(other) - site)
             beyond, its_bond = np.uint64(site + stride), np.uint64(bond + stride * (end - first))
             prefetch(neighbour, its_bond)
