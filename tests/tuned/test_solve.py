@@ -92,7 +92,7 @@ def test_it_reaches_published_values_with_no_setting(name, shared_instances):
     assert result.value == pytest.approx(float(row["value"]), rel=0, abs=float(row["tolerance"]))
 
 
-@pytest.mark.parametrize("population", [None, 150])
+@pytest.mark.parametrize("population", [None, 150, 300])
 @pytest.mark.parametrize(
     "instance",
     [
