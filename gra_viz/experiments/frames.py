@@ -51,30 +51,33 @@ class Frame:
         self._pick = pick
         self._shown: Rendering | None = None
 
-    def show(self, rendering: Rendering, dark: bool) -> None:
+    def show(self, rendering: Rendering, dark: bool, font: float) -> None:
         if self._shown and self._shown.shape == rendering.shape:
             _take_numbers(self._shown.figure, rendering.figure)
             return
         self._shown = rendering
         rendering.figure.output_backend = "canvas"  # WebGL gains nothing on so few points
         self._listen(rendering.figure)
-        self.paint(dark)
+        self.paint(dark, font)
         self.pane.object = rendering.figure
 
-    def paint(self, dark: bool) -> None:
+    def paint(self, dark: bool, font: float) -> None:
         if self._shown is None:
             return
         figure, theme = self._shown.figure, "dark" if dark else "light"
         ink, page = palette.INK_ON[theme], palette.PAGE[theme]
         figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
-        figure.title.text_color = ink
+        large, small = f"{font:.3g}px", f"{0.92 * font:.3g}px"
+        figure.title.update(text_color=ink, text_font_size=large)
         for axis in figure.axis:
             axis.update(axis_label_text_color=ink, major_label_text_color=ink, minor_tick_line_color=None)
             axis.update(axis_line_color=palette.GREY, major_tick_line_color=palette.GREY)
+            axis.update(axis_label_text_font_size=large, major_label_text_font_size=small)
         for grid in figure.grid:
             grid.update(grid_line_color=grid.grid_line_color and palette.GREY, grid_line_alpha=0.2)
         for legend in figure.legend:
             legend.update(label_text_color=ink, background_fill_color=page, border_line_color=None)
+            legend.label_text_font_size = small
 
     def _listen(self, figure: Any) -> None:
         dots = [glyphs for glyphs in figure.renderers if "sample" in glyphs.data_source.data]

@@ -19,6 +19,7 @@ from gra_viz.experiments.measurement import Measurement
 from gra_viz.experiments.view import View
 from gra_viz.explorer import limits
 from gra_viz.explorer.jobs import Pool
+from gra_viz.explorer.screen import reported_font
 from gra_viz.explorer.widgets import CARDS_CSS, Action, Sheet, Tasks, batch, notice, uploaded
 from gra_viz.plots.studies.figures import Focus
 from solver.study import Results
@@ -34,6 +35,7 @@ class ExperimentsPage(pn.viewable.Viewer):
     """One run at a time. Each experiment keeps its form and its results while another is on show."""
 
     dark = param.Boolean()
+    font = param.Number(default=13, doc="In pixels. The charts' type follows the page's.")
 
     def __init__(
         self, *, open_instance: Callable[[solver.Instance, int, int], None], jobs: Pool, **params: Any
@@ -54,6 +56,7 @@ class ExperimentsPage(pn.viewable.Viewer):
             "lattice": lambda text: self._look_at(lattice=text),
             "sample": lambda text: self._look_at(sample=text),
             "open": lambda _: self._open_sample(self._view.focus),
+            "resize": lambda report: setattr(self, "font", reported_font(report)),
             "dismiss": lambda _: self._tell(""),
         }
         self.sheet = Sheet(
@@ -73,11 +76,11 @@ class ExperimentsPage(pn.viewable.Viewer):
         self._stop()
         self._tasks.close()
 
-    @param.depends("dark", watch=True)
+    @param.depends("dark", "font", watch=True)
     def _paint(self) -> None:
         with batch(self.sheet):
             for frame in self._frames:
-                frame.paint(self.dark)
+                frame.paint(self.dark, self.font)
 
     def _start(self, work: Any) -> None:
         """An action that returned the task would be awaited, and keep the visitor's next click waiting."""
@@ -183,7 +186,7 @@ class ExperimentsPage(pn.viewable.Viewer):
             if view is self._view and view.focus is not None:
                 with batch(self.sheet):
                     for frame, rendering in zip(self._frames, renderings, strict=False):
-                        frame.show(rendering, self.dark)
+                        frame.show(rendering, self.dark, self.font)
                     self.sheet.states = {"charts": str(len(renderings)), "experiment": view.name}
                     self.sheet.write(**summary)
 

@@ -31,9 +31,14 @@ class Drawing(NamedTuple):
     parts: dict[str, str]
 
 
+def reported_font(report: dict[str, Any]) -> float:
+    """The size of the page's type in pixels, from a sheet's "resize" action."""
+    return float(np.clip(float(report["font"]), 8, 60))
+
+
 def viewports(report: dict[str, Any]) -> dict[str, Viewport]:
     """From a sheet's "resize" action, for the canvases that are showing."""
-    font = float(np.clip(float(report["font"]), 8, 60))
+    font = reported_font(report)
     return {
         name: Viewport(min(float(width), LARGEST_CANVAS), min(float(height), LARGEST_CANVAS), font)
         for name, (width, height) in report["sizes"].items()

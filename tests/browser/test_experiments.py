@@ -105,6 +105,11 @@ def test_every_experiments_file_opens_fits_the_screen_and_follows_the_theme(app)
         """() => [...Bokeh.documents[0].all_models].some(
             model => model.title?.text?.startsWith("Run time") && model.title.text_color === "#e6eaf0")"""
     )
+    app.press("Projector")
+    app.page.wait_for_function(
+        """() => [...Bokeh.documents[0].all_models].some(
+            model => model.title?.text?.startsWith("Run time") && parseFloat(model.title.text_font_size) > 15)"""
+    )
 
 
 def test_bad_input_is_explained_as_text_and_costs_no_results(app):

@@ -233,7 +233,7 @@ def _wall_picture(result: Results, row: Row) -> hv.Overlay:
         "" if row["reliable"] else " (?)"
     )
     limits = (-0.02 * size, 1.02 * size)
-    caption = "orange: wall, blue: flipped, dashed: J → −J"
+    caption = "orange: wall, blue: flipped, dashed: −J"
     return marks.overlay(
         elements,
         title,
