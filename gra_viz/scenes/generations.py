@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gra_viz.scenes import palette
+from gra_viz.scenes import narration, palette
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded
 from solver.arrays import Floats
 from solver.result import Generation
@@ -23,7 +23,7 @@ class Reference(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{'exact' if self.exact else 'best found'} {self.energy:.6g}".replace("-", "−")
+        return f"{'exact' if self.exact else 'best found'} {narration.number(self.energy)}"
 
 
 class Pinned(NamedTuple):
@@ -101,5 +101,5 @@ def generations_picture(
     if len(future) > len(history):
         picture.legend.append(Key("", (), "faint: to come"))
     if history:
-        picture.caption = f"{history[-1].size:,} alive, best {history[-1].best:.6g}".replace("-", "−")
+        picture.caption = f"{history[-1].size:,} alive, best {narration.number(history[-1].best)}"
     return picture

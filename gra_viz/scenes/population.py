@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gra_viz.scenes import palette
+from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import small_boards, spin_colours
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.picture import Box, Image, Key, Path, Picture, Viewport, chain, padded
@@ -63,7 +63,7 @@ def _energies(picture: Picture, box: Box, frame: Frame) -> None:
     picture.write(
         plot.x - 3,
         y[ends],
-        [f"{energy:.5g}".replace("-", "−") for energy in energies[ends]],
+        [narration.number(energy, 5) for energy in energies[ends]],
         small,
         align="right",
     )

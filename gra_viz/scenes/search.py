@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gra_viz.scenes import palette
+from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import MOST_LINKS, Board, spin_colours
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded, rectangles
@@ -38,7 +38,7 @@ def search_picture(state: SearchState, viewport: Viewport) -> Picture:
         frontier, gains = growth.frontier
         if len(frontier):
             colours[frontier] = palette.ramp(palette.GAIN_RAMP, (gains - gains.min()) / (np.ptp(gains) or 1))
-            gain_range = f" {gains.min():.2g} to {gains.max():.2g}".replace("-", "−")
+            gain_range = f" {narration.number(gains.min(), 2)} to {narration.number(gains.max(), 2)}"
     board.fill(colours[level.owner])
     if level.geometry.lattice:
         board.outline(level.owner if level.depth else np.zeros(len(spins)), "#5d6878", 0.6)
