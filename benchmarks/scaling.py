@@ -12,14 +12,12 @@ import tracemalloc
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 import solver
 from solver.memory import needed_bytes
 from solver.solve import METHODS, compile_kernels
 
 REPEATS = 3
-INSTANCES = 10
+INSTANCES = 30
 SPINS_TIMED = 500_000
 """A small lattice is solved until about this many spins have been, so that one slow moment does not decide."""
 
@@ -31,24 +29,24 @@ def timed_run(instance: solver.Instance, **options: Any) -> tuple[float, bytes]:
 
 
 def threads() -> None:
-    """One thread and two take turns, so that a drift in the machine's speed hits both.
+    """One thread and two take turns, instance by instance, so that a drift in the machine's speed hits both.
 
-    Each counts with its fastest run on an instance: the host of a VM takes a core away now and then.
+    All runs count. The fastest of several would favour one thread, which needs only one core at its best.
     """
     print("| Method | Lattice | M | One thread, ms | Two threads | Same result |\n|---|---|--:|--:|--:|---|")
     for method in METHODS:
         compile_kernels(method)
         for side, population in itertools.product((10, 14), (None, 64, 128, 300, 1024)):
-            seconds, same = np.empty((INSTANCES, 2)), True
+            totals, same = [0.0, 0.0], True
             for seed in range(INSTANCES):
                 instance = solver.edwards_anderson(side, 3, seed=seed)
                 run = partial(timed_run, instance, population=population, seed=seed, method=method)
-                times, results = zip(*(run(threads=count) for count in (1, 2) * REPEATS), strict=True)
-                seconds[seed] = min(times[0::2]), min(times[1::2])
-                same &= len(set(results)) == 1
-            one, two = seconds.mean(axis=0)
+                runs = {count: run(threads=count) for count in ((1, 2) if seed % 2 else (2, 1))}
+                totals = [total + runs[count][0] for count, total in enumerate(totals, 1)]
+                same &= runs[1][1] == runs[2][1]
             print(
-                f"| {method} | {side}³ | {population or 'default'} | {1e3 * one:,.0f} | {one / two:.2f}× | {same} |",
+                f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[0] / INSTANCES:,.0f} "
+                f"| {totals[0] / totals[1]:.2f}× | {same} |",
                 flush=True,
             )
 

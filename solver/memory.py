@@ -16,7 +16,7 @@ class TooLargeError(MemoryError, ValueError):
 def needed_bytes(instance: Instance, population: int, threads: int) -> int:
     """A little above the measured peak, without the instance itself."""
     # Each thread has a search's workspace, a family's parents and children, and its renormalized graphs.
-    per_thread = 100_000 + 200 * instance.size + 45 * len(instance.graph.neighbour)
+    per_thread = 100_000 + 200 * instance.size + 36 * len(instance.graph.neighbour)
     return population * _member_bytes(instance) + threads * per_thread
 
 

@@ -29,7 +29,7 @@ class Team:
     """
 
     def __init__(self, watch: Watch, threads: int) -> None:
-        self._watch, self.threads, self.idle = watch, threads, threads - 1
+        self._watch, self.idle = watch, threads - 1
         self._lock = threading.Lock()
         # The pool starts a thread only when it has none free. Those that wait must not use up its limit.
         self._pool = ThreadPoolExecutor(8 * threads, "solver")

@@ -1,14 +1,9 @@
 """Takes a population down to one winner, by renormalizing it and annealing the block spins in turn."""
 
-from collections.abc import Iterator
-
 from solver.arrays import Population
 from solver.evolution import join
 from solver.tuned.breeder import Breeder, Record
 from solver.tuned.levels import best_distinct, most_parents, renormalized
-
-Descent = Iterator[Population | None]
-"""Yields None before each level, where it can be set aside, and at last its winner."""
 
 SMALL, FINALISTS = 150, 16
 """On a level of fewer block spins, the paper's generations find the winner among this many members."""
@@ -20,7 +15,7 @@ SHARE = 0.25
 """Of the time left, for annealing one level."""
 
 
-def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Record = None) -> Descent:
+def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Record = None) -> Population:
     """Spins on which all the good configurations agree merge into blocks, level after level.
 
     Annealing flips a block as readily as a spin, so each level crosses barriers that the last could not.
@@ -45,13 +40,8 @@ def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Reco
         affordable = min(sweeps, breeder.annealer.affordable(count, SHARE))
         if not breeder.annealer.faithful or affordable < FEWEST_SWEEPS:
             break
-        yield None
         new = join([breeder.annealed(count, affordable, new.spins, HOT), new])
     if breeder is not top and len(breeder.graph.field) < SMALL:
         count = min(count, FINALISTS)
     winner = breeder.evolve(best_distinct(new, count, top.symmetric), record)
-    yield winner if breeder is top else top.polished(breeder.level.raised(winner))
-
-
-def finish(descent: Descent) -> Population:
-    return next(winner for winner in descent if winner is not None)
+    return winner if breeder is top else top.polished(breeder.level.raised(winner))

@@ -9,7 +9,7 @@ from solver.arrays import Population
 from solver.evolution import join
 from solver.tuned.annealing import DenseAnnealer
 from solver.tuned.breeder import Breeder, Record
-from solver.tuned.descent import Descent, descend, finish
+from solver.tuned.descent import descend
 from solver.tuned.geometry import Geometry
 from solver.tuned.islands import on_islands
 
@@ -39,10 +39,10 @@ class Line:
         """The winner among `count` annealed starts."""
         sweeps = self._next_sweeps(count)
 
-        def begin(breeder: Breeder, members: int, record: Record) -> Descent:
-            yield from self._descent(breeder, breeder.annealed(members, sweeps), record)
+        def evolved(breeder: Breeder, members: int, record: Record) -> Population:
+            return self._select(breeder, breeder.annealed(members, sweeps), record)
 
-        return on_islands(self.breeder, count, begin, record)
+        return on_islands(self.breeder, count, evolved, record)
 
     def winner(self, count: int | None = None) -> Population:
         """Evolve fresh starts, and refine their winner."""
@@ -71,11 +71,11 @@ class Line:
             agreement = (copies.spins[:: len(parents.spins)] == parents.spins[0]).mean(axis=1)
             overlap = float(np.abs(2 * agreement - 1).mean())
             self._temperature = min(1.0, max(0.05, self._temperature * (1 + overlap - OVERLAP)))
-        return finish(self._descent(self.breeder, copies))
+        return self._select(self.breeder, copies)
 
-    def _descent(self, breeder: Breeder, new: Population, record: Record = None) -> Descent:
+    def _select(self, breeder: Breeder, new: Population, record: Record = None) -> Population:
         if self._dense:
-            return iter([breeder.evolve(new, record)])
+            return breeder.evolve(new, record)
         return descend(breeder, new, self._lattice_sweeps(), self.geometry is Geometry.FLAT, record)
 
     def _next_sweeps(self, count: int) -> int:
