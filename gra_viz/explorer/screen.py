@@ -33,7 +33,8 @@ class Drawing(NamedTuple):
 
 def reported_font(report: dict[str, Any]) -> float:
     """The size of the page's type in pixels, from a sheet's "resize" action."""
-    return float(np.clip(float(report["font"]), 8, 60))
+    font = np.nan_to_num(float(report["font"]), nan=13)  # a sheet that has left the page has none
+    return float(np.clip(font, 8, 60))
 
 
 def viewports(report: dict[str, Any]) -> dict[str, Viewport]:
