@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
-
-import numpy as np
 
 from solver.arrays import Floats, Spins
 from solver.instance import Instance
@@ -28,9 +25,14 @@ class Generation(NamedTuple):
         # Measured in units of the range, so that squaring cannot overflow.
         unit = (worst - best) or 1.0
         excess = (energies - best) / unit
-        mean = float(excess.sum()) / len(excess)
-        spread = math.sqrt(np.square(excess - mean).sum() / len(excess))
-        return cls(generation, len(energies), best, best + unit * mean, worst, unit * spread)
+        return cls(
+            generation,
+            len(energies),
+            best,
+            best + unit * float(excess.mean()),
+            worst,
+            unit * float(excess.std()),
+        )
 
 
 @dataclass(frozen=True, eq=False)
