@@ -10,9 +10,9 @@ import sys
 import time
 import tracemalloc
 from functools import partial
-from typing import Any
 
 import solver
+from benchmarks.contestants import timed
 from solver.memory import needed_bytes
 from solver.solve import METHODS, compile_kernels
 
@@ -20,12 +20,6 @@ REPEATS = 3
 INSTANCES = 30
 SPINS_TIMED = 500_000
 """A small lattice is solved until about this many spins have been, so that one slow moment does not decide."""
-
-
-def timed_run(instance: solver.Instance, **options: Any) -> tuple[float, bytes]:
-    began = time.perf_counter()
-    result = solver.solve(instance, **options)
-    return time.perf_counter() - began, result.spins.tobytes()
 
 
 def threads() -> None:
@@ -37,16 +31,18 @@ def threads() -> None:
     for method in METHODS:
         compile_kernels(method)
         for side, population in itertools.product((10, 14), (None, 64, 128, 300, 1024)):
-            totals, same = [0.0, 0.0], True
+            totals, same = {1: 0.0, 2: 0.0}, True
             for seed in range(INSTANCES):
-                instance = solver.edwards_anderson(side, 3, seed=seed)
-                run = partial(timed_run, instance, population=population, seed=seed, method=method)
-                runs = {count: run(threads=count) for count in ((1, 2) if seed % 2 else (2, 1))}
-                totals = [total + runs[count][0] for count, total in enumerate(totals, 1)]
-                same &= runs[1][1] == runs[2][1]
+                instance, found = solver.edwards_anderson(side, 3, seed=seed), set()
+                run = partial(solver.solve, instance, population, seed, method=method)
+                for count in (1, 2) if seed % 2 else (2, 1):
+                    result, taken = timed(partial(run, threads=count))
+                    totals[count] += taken
+                    found.add(result.spins.tobytes())
+                same &= len(found) == 1
             print(
-                f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[0] / INSTANCES:,.0f} "
-                f"| {totals[0] / totals[1]:.2f}× | {same} |",
+                f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[1] / INSTANCES:,.0f} "
+                f"| {totals[1] / totals[2]:.2f}× | {same} |",
                 flush=True,
             )
 
@@ -58,7 +54,9 @@ def size() -> None:
     print("|---|---|--:|--:|--:|--:|")
     for method in METHODS:
         for side in (100, 316, 1000):
-            output = subprocess.check_output([sys.executable, __file__, "--one", method, str(side)])
+            output = subprocess.check_output(
+                [sys.executable, "-m", "benchmarks.scaling", "--one", method, str(side)]
+            )
             print(
                 "| {} | {}² | {:.2f} | {:.1f} | {:.1f} | {:.0f} |".format(method, side, *json.loads(output))
             )
@@ -70,7 +68,7 @@ def one_size(method: str, side: int, population: int = 32) -> None:
     instance = solver.edwards_anderson(side)
     work = population * instance.size
     taken = statistics.mean(
-        timed_run(instance, population=population, seed=seed, method=method, threads=1)[0]
+        timed(partial(solver.solve, instance, population, seed, method=method, threads=1))[1]
         for seed in range(max(1, SPINS_TIMED // instance.size))
     )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
