@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats, Graph, Integers, Population
 from solver.kernels.generation import Context, breed, family_size, random_starts
 from solver.kernels.local_search import NO_HUBS, NO_LOG, Workspace, workspace
-from solver.kernels.population import rank_distinct
+from solver.kernels.population import best_distinct
 from solver.kernels.renormalization import candidates
 from solver.kernels.streams import ORDER, run_key, shuffled, stream
 from solver.team import Job, Outcome, Team
@@ -17,6 +17,15 @@ from solver.watch import Watch
 
 SPINS_PER_BATCH = 10_000
 """Random starts go to the threads in batches of about this many spins: a millisecond or two of work."""
+
+
+def batches(count: int, most: int, threads: int) -> Iterator[range]:
+    """The rows up to `count`. The last batches are ever smaller, so that the threads finish together."""
+    rows = range(count)
+    while rows:
+        length = min(most, max(1, most // 8, len(rows) // (2 * threads - 1)))
+        yield rows[:length]
+        rows = rows[length:]
 
 
 def select(population: Population, rows: Integers) -> Population:
@@ -52,12 +61,12 @@ class Evolution:
 
     hub_degree = NO_HUBS
 
-    def __init__(self, watch: Watch, seed: int, threads: int = 1) -> None:
+    def __init__(self, watch: Watch, seed: int, team: Team | None = None) -> None:
         self.watch = watch
         self.graph: Graph = watch.instance.graph
         self.key = run_key(seed)
         self.symmetric = not self.graph.field.any()
-        self.team = Team(watch, threads)
+        self.team = team or Team(watch)
         self._spare: list[Workspace] = []
 
     def run(self, count: int) -> None:
@@ -80,13 +89,12 @@ class Evolution:
         """Steps 1 and 2 of the main loop. However early the watch stops, it is offered one configuration."""
         size = self.watch.instance.size
         new = Population(np.empty((count, size), np.int8), np.empty(count))
-        batch = max(1, SPINS_PER_BATCH // max(size, 1))
 
-        def fill(first: int, context: Context) -> None:
-            last = random_starts(self.graph, new, first, min(first + batch, count), context)
-            self._offer(Population(new.spins[first:last], new.energies[first:last]))
+        def fill(rows: range, context: Context) -> None:
+            last = random_starts(self.graph, new, rows.start, rows.stop, context)
+            self._offer(Population(new.spins[rows.start : last], new.energies[rows.start : last]))
 
-        self._share(fill, range(0, count, batch))
+        self._share(fill, batches(count, max(1, SPINS_PER_BATCH // max(size, 1)), self.team.threads))
         return new
 
     def queue(self, old: Population, generation: int) -> Integers:
@@ -117,11 +125,11 @@ class Evolution:
 
     def survivors(self, new: Population, old: Population | None) -> Population:
         """The next generation, best first: distinct, no larger than `old` and strictly more optimized."""
-        rows = rank_distinct(new, len(new.energies), self.symmetric)
-        if old is not None:
-            rows = rows[: len(old.energies)]
-            rows = rows[: survivor_count(new.energies[rows], old.energies, self.watch.rounding)]
-        return select(new, rows)
+        if old is None:
+            return best_distinct(new, len(new.energies), self.symmetric)
+        spins, energies = best_distinct(new, len(old.energies), self.symmetric)
+        count = survivor_count(energies, old.energies, self.watch.rounding)
+        return Population(spins[:count], energies[:count])
 
     def _offer(self, population: Population) -> None:
         self.watch.offer(population)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, Spins
 from solver.instance import Instance
+from solver.kernels.population import summarize
 
 
 class Generation(NamedTuple):
@@ -21,18 +22,7 @@ class Generation(NamedTuple):
 
     @classmethod
     def of(cls, generation: int, energies: Floats) -> Generation:
-        best, worst = float(energies.min()), float(energies.max())
-        # Measured in units of the range, so that squaring cannot overflow.
-        unit = (worst - best) or 1.0
-        excess = (energies - best) / unit
-        return cls(
-            generation,
-            len(energies),
-            best,
-            best + unit * float(excess.mean()),
-            worst,
-            unit * float(excess.std()),
-        )
+        return cls(generation, len(energies), *summarize(energies))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
+from solver.cores import available_cores
 from solver.evolution import Evolution
 from solver.generators import edwards_anderson, sherrington_kirkpatrick
 from solver.instance import Instance
 from solver.memory import require_memory
 from solver.result import Result
+from solver.team import Team
 from solver.tuned.search import Search, needed_population
 from solver.validation import finite_number, one_of, whole_number
 from solver.watch import Progress, Watch
@@ -64,21 +65,18 @@ def solve(
 
     compile_kernels(method)
     watch = Watch(instance, target)
+    team = Team(watch, threads)
 
     def search() -> None:
         if method == "paper":
-            Evolution(watch, seed, threads).run(count or PAPER_POPULATION)
+            Evolution(watch, seed, team).run(count or PAPER_POPULATION)
         else:
-            Search(watch, seed, threads).run(count)
+            Search(watch, seed, team).run(count)
 
-    watch.supervise(search, time_limit, progress, cancel)
+    watch.supervise(partial(team.lead, search), time_limit, progress, cancel)
     if watch.spins is None:
         raise KeyboardInterrupt
     return Result(instance, watch.spins, tuple(watch.history), watch.reason, method, seed)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache

@@ -1,9 +1,11 @@
-"""Duplicates and ranking."""
+"""Duplicates, ranking and a population's statistics."""
+
+import math
 
 import numpy as np
 
-from solver.arrays import Integers, Population, Spins
-from solver.kernels.jit import helper, kernel
+from solver.arrays import Floats, Integers, Population, Spins
+from solver.kernels.jit import helper, in_place, kernel
 
 WEIGHTS = np.random.RandomState(0).randint(-(2**15), 2**15, 256).astype(np.int16)
 
@@ -67,6 +69,31 @@ def rank_distinct(population: Population, count: int, symmetric: bool) -> Intege
                 place -= gap
             rows[place] = row
     return rows[:kept]
+
+
+@kernel
+def best_distinct(population: Population, count: int, symmetric: bool) -> Population:
+    """Up to `count` distinct members, best first."""
+    rows = rank_distinct(population, len(population.energies), symmetric)[:count]
+    best = empty_population(len(rows), population.spins.shape[1])
+    for place in range(len(rows)):
+        copy_member(population, rows[place], best, place)
+    return best
+
+
+@in_place
+def summarize(energies: Floats) -> tuple[float, float, float, float]:
+    """The best, the mean, the worst and the standard deviation. On so few numbers numpy takes far longer."""
+    best = worst = energies[0]
+    for energy in energies:
+        best, worst = min(best, energy), max(worst, energy)
+    unit = worst - best if worst > best else 1.0  # so that squaring cannot overflow
+    mean = variance = 0.0
+    for energy in energies:
+        mean += (energy - best) / unit / len(energies)
+    for energy in energies:
+        variance += ((energy - best) / unit - mean) ** 2 / len(energies)
+    return best, best + unit * mean, worst, unit * math.sqrt(variance)
 
 
 @helper

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from solver.solve import available_cores
+from solver.cores import available_cores
 from solver.study.base import Row, Study
 from solver.study.results import Results, identity
 from solver.study.storage import appending

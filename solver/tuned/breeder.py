@@ -14,6 +14,7 @@ from solver.evolution import Evolution, join, select
 from solver.kernels.generation import Context, improve
 from solver.kernels.jit import kernel
 from solver.kernels.streams import stream
+from solver.team import Team
 from solver.tuned.annealing import Annealer
 from solver.tuned.levels import Level
 from solver.tuned.ties import TieBreaker
@@ -46,8 +47,8 @@ class Breeder(Evolution):
     # it, at a cost of its degree each time, and the search would take quadratic time.
     hub_degree = 50
 
-    def __init__(self, annealer: Annealer, ties: TieBreaker, seed: int, threads: int = 1) -> None:
-        super().__init__(annealer.watch, seed, threads)
+    def __init__(self, annealer: Annealer, ties: TieBreaker, seed: int, team: Team | None = None) -> None:
+        super().__init__(annealer.watch, seed, team)
         self.annealer, self.ties, self.graph = annealer, ties, ties.graph
         self.level = Level.top(self.graph)
         self._moves = itertools.count(1)  # through all evolutions and levels, so that no stream is used twice

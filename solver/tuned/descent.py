@@ -2,8 +2,9 @@
 
 from solver.arrays import Population
 from solver.evolution import join
+from solver.kernels.population import best_distinct
 from solver.tuned.breeder import Breeder, Record
-from solver.tuned.levels import best_distinct, most_parents, renormalized
+from solver.tuned.levels import most_parents, renormalized
 
 SMALL, FINALISTS = 150, 16
 """On a level of fewer block spins, the paper's generations find the winner among this many members."""

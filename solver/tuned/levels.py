@@ -9,7 +9,6 @@ import numpy as np
 from solver.arrays import Graph, Population, Sites, Spins
 from solver.kernels.jit import helper, kernel
 from solver.kernels.local_search import measure
-from solver.kernels.population import copy_member, empty_population, rank_distinct
 from solver.kernels.renormalization import coarsen, label_clusters, project, raise_spins
 from solver.kernels.streams import next_bits
 
@@ -34,16 +33,6 @@ class Level(NamedTuple):
         """One member, as a population of one on the original instance."""
         spins = self.reference * population.spins[row].take(self.clusters)
         return Population(spins[np.newaxis], population.energies[row : row + 1] + self.constant)
-
-
-@kernel
-def best_distinct(population: Population, count: int, symmetric: bool) -> Population:
-    """Up to `count` distinct members, best first."""
-    rows = rank_distinct(population, len(population.energies), symmetric)[:count]
-    best = empty_population(len(rows), population.spins.shape[1])
-    for place in range(len(rows)):
-        copy_member(population, rows[place], best, place)
-    return best
 
 
 @kernel

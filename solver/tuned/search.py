@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from solver.arrays import Floats, Population
 from solver.evolution import join, select
 from solver.memory import largest_population
+from solver.team import Team
 from solver.tuned.annealing import SparseAnnealer, annealer_for
 from solver.tuned.breeder import Breeder
 from solver.tuned.geometry import geometry_of
@@ -33,10 +34,10 @@ def needed_population(size: int, threads: int, timed: bool) -> int:
 class Search:
     """One run of the tuned method."""
 
-    def __init__(self, watch: Watch, seed: int, threads: int = 1) -> None:
-        self.watch, self.threads = watch, threads
+    def __init__(self, watch: Watch, seed: int, team: Team | None = None) -> None:
+        self.watch = watch
         self.ties = TieBreaker(watch.instance.graph, seed)
-        self.breeder = Breeder(annealer_for(watch), self.ties, seed, threads)
+        self.breeder = Breeder(annealer_for(watch), self.ties, seed, team)
 
     def run(self, population: int | None) -> None:
         geometry = geometry_of(self.watch.instance.graph)
@@ -59,8 +60,9 @@ class Search:
         """With a time limit, one for each thread, as far as half of the free memory holds them."""
         if not self.watch.timed:
             return wave_size(self.watch.instance.size)
-        room = largest_population(self.watch.instance, self.threads) // (2 * SparseAnnealer.population)
-        return max(1, min(self.threads, room))
+        threads = self.breeder.team.threads
+        room = largest_population(self.watch.instance, threads) // (2 * SparseAnnealer.population)
+        return max(1, min(threads, room))
 
     def _waves(self, lines: list[Line]) -> None:
         """Each line adds a winner, until two agree on the best energy. Failing that, all are recombined."""

@@ -1,6 +1,7 @@
 """The steps of a run, held against the paper's rules."""
 
 import itertools
+import statistics
 
 import networkx as nx
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import solver
 from solver.evolution import strictly_more_optimized
+from solver.result import Generation
 
 
 def stages(instance, population=14, seed=0):
@@ -117,6 +119,15 @@ def test_the_order_on_populations_equals_the_papers_definition():
         new[0] = min(new[0], old[0])
         strict = onto_map_exists(new, old) and not np.array_equal(new, old)
         assert strictly_more_optimized(new, old, 1e-12) == strict
+
+
+@pytest.mark.parametrize(("shift", "scale"), [(0, 1), (-1e9, 1), (0, 1e290), (0, 1e-290), (-7, 0)])
+@pytest.mark.parametrize("count", [1, 2, 500])
+def test_a_generations_statistics_equal_those_of_exact_arithmetic(shift, scale, count):
+    energies = shift + scale * np.random.default_rng(count).normal(size=count)
+    values = energies.tolist()
+    exact = 3, count, min(values), statistics.mean(values), max(values), statistics.pstdev(values)
+    assert Generation.of(3, energies) == pytest.approx(exact, rel=1e-12, abs=0)
 
 
 def test_a_generation_that_stalls_drops_its_worst_as_a_step():

@@ -6,7 +6,8 @@ import pytest
 
 import solver
 from solver.arrays import Population
-from solver.tuned.levels import SHRINK, Level, best_distinct, most_parents, renormalized
+from solver.kernels.population import best_distinct
+from solver.tuned.levels import SHRINK, Level, most_parents, renormalized
 
 
 def relatives(instance, count, seed):
