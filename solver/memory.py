@@ -7,6 +7,8 @@ from solver.instance import Instance
 
 COPIES = 3
 """Of the population, at the peak: the old generation, the children, and the survivors among those."""
+TRIFLE = 4_000_000
+"""Bytes. A run that needs fewer lasts milliseconds, and is not held up to read the machine's limits."""
 
 
 class TooLargeError(MemoryError, ValueError):
@@ -26,8 +28,8 @@ def largest_population(instance: Instance, threads: int) -> int:
 
 
 def require_memory(instance: Instance, population: int, threads: int) -> None:
-    needed, free = needed_bytes(instance, population, threads), free_bytes()
-    if needed > free:
+    needed = needed_bytes(instance, population, threads)
+    if needed > TRIFLE and needed > (free := free_bytes()):
         fits = largest_population(instance, threads)
         advice = f"a population of {fits:,} would fit" if fits else "use fewer threads or a smaller instance"
         raise TooLargeError(

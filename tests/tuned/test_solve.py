@@ -215,8 +215,8 @@ def test_a_population_that_cannot_fit_is_refused(method):
 
 
 def test_the_advised_population_is_the_largest_that_is_accepted(monkeypatch):
-    monkeypatch.setattr(memory, "free_bytes", lambda: 10**6)
-    instance = solver.edwards_anderson(20)
+    monkeypatch.setattr(memory, "free_bytes", lambda: 5 * 10**6)
+    instance = solver.edwards_anderson(40)
     fits = memory.largest_population(instance, threads=1)
     assert solver.solve(instance, fits, threads=1).history[0].size > 100
     with pytest.raises(MemoryError, match=f"a population of {fits} would fit"):
