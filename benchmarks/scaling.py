@@ -26,23 +26,27 @@ def threads() -> None:
     """One thread and two take turns, instance by instance, so that a drift in the machine's speed hits both.
 
     All runs count. The fastest of several would favour one thread, which needs only one core at its best.
+    The cores kept busy, which is processor time over wall time, tell idle threads apart from slowed cores.
     """
-    print("| Method | Lattice | M | One thread, ms | Two threads | Same result |\n|---|---|--:|--:|--:|---|")
+    print("| Method | Lattice | M | One thread, ms | Two threads | Cores busy | Same result |")
+    print("|---|---|--:|--:|--:|--:|---|")
     for method in METHODS:
         compile_kernels(method)
-        for side, population in itertools.product((10, 14), (None, 64, 128, 300, 1024)):
-            totals, same = {1: 0.0, 2: 0.0}, True
+        for side, population in itertools.product((10, 14), (None, 32, 64, 128, 300, 1024)):
+            totals, processor, same = {1: 0.0, 2: 0.0}, {1: 0.0, 2: 0.0}, True
             for seed in range(INSTANCES):
                 instance, found = solver.edwards_anderson(side, 3, seed=seed), set()
                 run = partial(solver.solve, instance, population, seed, method=method)
                 for count in (1, 2) if seed % 2 else (2, 1):
+                    before = time.process_time()
                     result, taken = timed(partial(run, threads=count))
+                    processor[count] += time.process_time() - before
                     totals[count] += taken
                     found.add(result.spins.tobytes())
                 same &= len(found) == 1
             print(
                 f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[1] / INSTANCES:,.0f} "
-                f"| {totals[1] / totals[2]:.2f}× | {same} |",
+                f"| {totals[1] / totals[2]:.2f}× | {processor[2] / totals[2]:.2f} | {same} |",
                 flush=True,
             )
 
