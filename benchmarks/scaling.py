@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from collections import defaultdict
 from functools import partial
 
 import solver
@@ -17,38 +18,45 @@ from solver.memory import needed_bytes
 from solver.solve import METHODS, compile_kernels
 
 REPEATS = 3
-INSTANCES = 30
+INSTANCES, SIDES, POPULATIONS = 60, (10, 14), (None, 32, 64, 128, 300, 1024)
 SPINS_TIMED = 500_000
 """A small lattice is solved until about this many spins have been, so that one slow moment does not decide."""
 
 
 def threads() -> None:
-    """One thread and two take turns, instance by instance, so that a drift in the machine's speed hits both.
+    """All rows and both thread counts take turns, so that a drift in the machine's speed hits them alike.
 
     All runs count. The fastest of several would favour one thread, which needs only one core at its best.
     The cores kept busy, which is processor time over wall time, tell idle threads apart from slowed cores.
     """
-    print("| Method | Lattice | M | One thread, ms | Two threads | Cores busy | Same result |")
-    print("|---|---|--:|--:|--:|--:|---|")
-    for method in METHODS:
-        compile_kernels(method)
-        for side, population in itertools.product((10, 14), (None, 32, 64, 128, 300, 1024)):
-            totals, processor, same = {1: 0.0, 2: 0.0}, {1: 0.0, 2: 0.0}, True
-            for seed in range(INSTANCES):
-                instance, found = solver.edwards_anderson(side, 3, seed=seed), set()
-                run = partial(solver.solve, instance, population, seed, method=method)
-                for count in (1, 2) if seed % 2 else (2, 1):
-                    before = time.process_time()
-                    result, taken = timed(partial(run, threads=count))
-                    processor[count] += time.process_time() - before
-                    totals[count] += taken
-                    found.add(result.spins.tobytes())
-                same &= len(found) == 1
+    compile_kernels("tuned")
+    rows = list(itertools.product(METHODS, POPULATIONS))
+    wall: defaultdict[object, float] = defaultdict(float)
+    processor: defaultdict[object, float] = defaultdict(float)
+    differing = set()
+    for seed, side, (method, population) in itertools.product(range(INSTANCES), SIDES, rows):
+        instance, row, found = solver.edwards_anderson(side, 3, seed=seed), (method, population, side), set()
+        run = partial(solver.solve, instance, population, seed, method=method)
+        for count in (1, 2) if seed % 2 else (2, 1):
+            before = time.process_time()
+            result, taken = timed(partial(run, threads=count))
+            processor[row, count] += time.process_time() - before
+            wall[row, count] += taken
+            found.add((result.spins.tobytes(), result.history))
+        if len(found) > 1:
+            differing.add(row)
+
+    print("| Method | M |", *(f"{side}³: one thread, ms | Two threads | Cores busy |" for side in SIDES))
+    print("|---|--:|" + "--:|" * 3 * len(SIDES))
+    for method, population in rows:
+        print(f"| {method} | {population or 'default'} |", end="")
+        for row in ((method, population, side) for side in SIDES):
+            one, two = wall[row, 1], wall[row, 2]
             print(
-                f"| {method} | {side}³ | {population or 'default'} | {1e3 * totals[1] / INSTANCES:,.0f} "
-                f"| {totals[1] / totals[2]:.2f}× | {processor[2] / totals[2]:.2f} | {same} |",
-                flush=True,
+                f" {1e3 * one / INSTANCES:,.0f} | {one / two:.2f}× | {processor[row, 2] / two:.2f} |", end=""
             )
+        print()
+    print(f"\nThe results differ in: {differing or 'no row'}.")
 
 
 def size() -> None:
