@@ -1,7 +1,6 @@
-"""How the solver's time and memory grow with threads and size, and how soon a new process answers."""
+"""How the solver's time and memory grow with size, and how soon a new process answers."""
 
 import argparse
-import itertools
 import json
 import resource
 import statistics
@@ -9,7 +8,6 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections import defaultdict
 from functools import partial
 
 import solver
@@ -18,45 +16,8 @@ from solver.memory import needed_bytes
 from solver.solve import METHODS, compile_kernels
 
 REPEATS = 3
-INSTANCES, SIDES, POPULATIONS = 60, (10, 14), (None, 32, 64, 128, 300, 1024)
 SPINS_TIMED = 500_000
 """A small lattice is solved until about this many spins have been, so that one slow moment does not decide."""
-
-
-def threads() -> None:
-    """All rows and both thread counts take turns, so that a drift in the machine's speed hits them alike.
-
-    All runs count. The fastest of several would favour one thread, which needs only one core at its best.
-    The cores kept busy, which is processor time over wall time, tell idle threads apart from slowed cores.
-    """
-    compile_kernels("tuned")
-    rows = list(itertools.product(METHODS, POPULATIONS))
-    wall: defaultdict[object, float] = defaultdict(float)
-    processor: defaultdict[object, float] = defaultdict(float)
-    differing = set()
-    for seed, side, (method, population) in itertools.product(range(INSTANCES), SIDES, rows):
-        instance, row, found = solver.edwards_anderson(side, 3, seed=seed), (method, population, side), set()
-        run = partial(solver.solve, instance, population, seed, method=method)
-        for count in (1, 2) if seed % 2 else (2, 1):
-            before = time.process_time()
-            result, taken = timed(partial(run, threads=count))
-            processor[row, count] += time.process_time() - before
-            wall[row, count] += taken
-            found.add((result.spins.tobytes(), result.history))
-        if len(found) > 1:
-            differing.add(row)
-
-    print("| Method | M |", *(f"{side}³: one thread, ms | Two threads | Cores busy |" for side in SIDES))
-    print("|---|--:|" + "--:|" * 3 * len(SIDES))
-    for method, population in rows:
-        print(f"| {method} | {population or 'default'} |", end="")
-        for row in ((method, population, side) for side in SIDES):
-            one, two = wall[row, 1], wall[row, 2]
-            print(
-                f" {1e3 * one / INSTANCES:,.0f} | {one / two:.2f}× | {processor[row, 2] / two:.2f} |", end=""
-            )
-        print()
-    print(f"\nThe results differ in: {differing or 'no row'}.")
 
 
 def size() -> None:
@@ -134,7 +95,7 @@ def stop() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (threads, size, start, stop)}
+    parts = {part.__name__: part for part in (size, start, stop)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
