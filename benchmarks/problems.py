@@ -82,6 +82,9 @@ GENERATORS: dict[str, Callable[[], solver.Instance]] = {
     "lattice-3d-field-12": lambda: solver.edwards_anderson(12, 3, field=0.5),
     "sparse-regular-4000": lambda: solver.random_regular(4000, 3),
     "sparse-maxcut-2000": lambda: max_cut(2000, 20_000),
+    "sparse-hubs-4000": lambda: solver.Instance.from_networkx(
+        networkx.barabasi_albert_graph(4000, 4, seed=0), "maxcut"
+    ),
     "dense-sk-1000": lambda: solver.sherrington_kirkpatrick(1000),
     "dense-maxcut-1000": lambda: max_cut(1000, 250_000),
     "dense-qubo-1000": lambda: qubo(1000, 1.0),

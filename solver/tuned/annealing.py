@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -23,10 +23,16 @@ Place = tuple[int, int, int]
 
 
 @lru_cache
-def _temperatures(hot: float, stages: int) -> Floats:
-    cold = min(COLD, hot / 2)
-    # The tail settles the spins whose couplings are far weaker than the typical ones.
-    return np.concatenate([np.linspace(hot, cold, stages), cold * np.array([0.6, 0.3, 0.1])])
+def _temperatures(hot: float, stages: int, hub_heat: float) -> Floats:
+    """A head for the hubs, if there are any, and a tail for the spins with couplings far below the typical."""
+    cold, head = min(COLD, hot / 2), int(stages * min(1, math.log(hub_heat)) / 2)
+    return np.concatenate(
+        [
+            hot * np.geomspace(hub_heat, 1, head, endpoint=False),
+            np.linspace(hot, cold, stages - head),
+            cold * np.array([0.6, 0.3, 0.1]),
+        ]
+    )
 
 
 class Annealer(ABC):
@@ -43,6 +49,19 @@ class Annealer(ABC):
         self.rounded, self.typical_field, self.unit, self.faithful = rounding
         # The more neighbours a spin has, the closer to the typical field a glass freezes.
         self.hot = max(0.5, 0.9 - 1.2 * len(self.rounded.odd) / max(1, len(self.rounded.neighbour)))
+
+    @cached_property
+    def hub_heat(self) -> float:
+        """How many times hotter than `hot` a fresh start is: 1 where all sites have the same degree.
+
+        A hub polarizes its many neighbours, which then hold it in place. So hubs freeze long before the typical
+        site does, at about the fourth root of the mean squared degree. The factor 3 is found by trial.
+        """
+        degrees = np.diff(self.rounded.start).astype(float)
+        if not (degrees := degrees[degrees > 0]).size:
+            return 1.0
+        excess = np.square(degrees).mean() ** 0.25 / np.sqrt(degrees).mean() - 1
+        return 1 + 3 * max(0.0, float(excess))
 
     def for_blocks(self, graph: Graph) -> "SparseAnnealer":
         """An annealer for a renormalized instance, on which each temperature means what it means here."""
@@ -61,7 +80,8 @@ class Annealer(ABC):
     def anneal(self, spins: Spins, sweeps: int, place: Place, hot: float | None = None) -> None:
         """Cool the rows of `spins` from the temperature `hot`. Without one, they start at random."""
         watch, repeats = self.watch, math.ceil(sweeps / STAGES)
-        temperatures = self.typical_field * _temperatures(hot or self.hot, sweeps // repeats)
+        hub_heat = self.hub_heat if hot is None else 1.0
+        temperatures = self.typical_field * _temperatures(hot or self.hot, sweeps // repeats, hub_heat)
         schedule = Schedule(temperatures, repeats, hot is None, watch.seconds_left, watch.clock, watch.stop)
         made = self.follow(schedule, spins, place)
         if watch.timed and made:

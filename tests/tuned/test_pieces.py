@@ -78,6 +78,18 @@ def test_lanes_are_independent_and_cool_further_with_more_sweeps(instance, lanes
     assert instance.energy(slow).mean() < 0.98 * ground
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_hubs_start_hot_enough_to_turn(seed):
+    """Once the 14 hubs are set, each leaf follows its field. Started as a lattice is, they end 8 to 10% short."""
+    couplings = np.random.default_rng(seed).normal(size=(14, 600))
+    hubs, leaves = np.indices(couplings.shape).reshape(2, -1)
+    instance = solver.Instance.from_arrays(hubs, 14 + leaves, couplings.ravel(), np.zeros(614))
+    ground = -np.abs(all_configurations(14) @ couplings).sum(axis=1).max()
+    spins = np.empty((64, instance.size), np.int8)
+    annealer_for(Watch(instance)).anneal(spins, 1000, (0, 0, 0))
+    assert instance.energy(spins).mean() < 0.95 * ground
+
+
 @pytest.mark.parametrize("instance", [solver.edwards_anderson(10, 3), solver.sherrington_kirkpatrick(400)])
 def test_gentle_reheating_keeps_each_copy_near_its_own_parent(instance):
     parents = np.array([solver.solve(instance, 1, seed).spins for seed in range(3)])
