@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from queue import SimpleQueue
 from typing import Any, Generic, TypeVar
@@ -82,6 +84,26 @@ class Team:
         if task.errors:
             raise task.errors[0]
         return [task.outcomes[number] for number in range(len(task.outcomes))]
+
+    def take_turns(self, jobs: list[Iterator[Outcome]]) -> list[Outcome]:
+        """The last outcome of each, or of those begun before a stop.
+
+        The jobs advance in turn, a stage at a time. So the threads finish a stage apart, not a whole job.
+        """
+        queue, outcomes = deque(enumerate(jobs)), {}
+
+        def advance(_: int) -> None:
+            while not self.watch.stopped:
+                try:
+                    number, stages = queue.popleft()
+                except IndexError:  # the other threads hold all that are left
+                    return
+                with suppress(StopIteration):
+                    outcomes[number] = next(stages)
+                    queue.append((number, stages))
+
+        self.map(advance, range(min(self.threads, len(jobs))))
+        return [outcomes[number] for number in sorted(outcomes)]
 
     def _drain(self, task: _Task[Job, Outcome], job: tuple[int, Job] | None) -> None:
         try:

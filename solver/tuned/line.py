@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -22,6 +24,10 @@ OVERLAP = 0.7
 """Reheated copies do best when they keep about this overlap with their parent, on every family tried."""
 UNTIMED_REHEATING = 2**16
 """Without a time limit, the reheatings of one winner cover about this many spins at most."""
+
+
+def last(stages: Iterator[Population]) -> Population:
+    return deque(stages, maxlen=1).pop()
 
 
 class Line:
@@ -46,22 +52,30 @@ class Line:
 
     def winner(self, count: int | None = None) -> Population:
         """Evolve fresh starts, and refine their winner."""
+        return last(self.descents(count))
+
+    def refine(self, parents: Population) -> Population:
+        """Recombine `parents`, and reheat the best until that fails."""
+        return last(self._refinements(parents))
+
+    def descents(self, count: int | None = None) -> Iterator[Population]:
+        """`winner`, a descent at a time: the best so far after each."""
         count = count or self._affordable_count()
         began = time.monotonic()
         evolved = self.fresh(count)
         self._seconds_per_member = max(time.monotonic() - began, 1e-6) / count
-        return self.refine(evolved)
+        yield from self._refinements(evolved)
 
-    def refine(self, parents: Population) -> Population:
-        """Recombine `parents`, and reheat the best until that fails."""
+    def _refinements(self, parents: Population) -> Iterator[Population]:
         best, improved = self.breeder.evolve(parents), True
+        yield best
         spins_left = math.inf if self.watch.timed else UNTIMED_REHEATING
         while improved and spins_left >= best.spins.size and not self.watch.stopped:
             # The rival comes first, so it wins a tie and the search drifts along a plateau.
             parents = self.breeder.evolve(join([self._reheated(parents), best]))
             best, improved = parents, self.breeder.better(parents, best)
             spins_left -= best.spins.size
-        return best
+            yield best
 
     def _reheated(self, parents: Population) -> Population:
         """The winner among copies of `parents`, warmed until they keep only their large features."""

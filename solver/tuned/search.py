@@ -68,7 +68,7 @@ class Search:
         """Each line adds a winner, until two agree on the best energy. Failing that, all are recombined."""
         winners: list[Population] = []
         for _ in range(min(WAVES, max(1, WAVE_SPINS // max(1, self.watch.instance.size)))):
-            winners += self.breeder.team.map(Line.winner, lines)
+            winners += self.breeder.team.take_turns([line.descents() for line in lines])
             if self.watch.stopped:
                 return
             energies = self._record(winners)

@@ -1,5 +1,6 @@
 """Sharing jobs among threads. A barrier that too few threads reach breaks, and so fails the test."""
 
+import itertools
 import os
 import threading
 import time
@@ -80,6 +81,30 @@ def test_jobs_get_their_threads_before_their_own_jobs_do(watch):
         return barrier.wait()
 
     assert sorted(led(team, work, range(6))) == list(range(6))
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+def test_jobs_that_take_turns_run_to_their_ends(watch, threads):
+    team, order, outcomes = Team(watch, threads), [], []
+
+    def stages(name, count):
+        for stage in range(count):
+            time.sleep(0.001)
+            order.append(name)
+            yield name, stage
+
+    team.lead(lambda: outcomes.extend(team.take_turns([stages("a", 3), stages("b", 1), stages("c", 2)])))
+    assert outcomes == [("a", 2), ("b", 0), ("c", 1)]
+    assert sorted(order) == list("aaabcc")
+    assert threads > 1 or order == list("abcaca")
+
+
+def test_after_a_stop_no_job_takes_another_turn(watch):
+    def stages():
+        watch.halt("target")
+        yield from itertools.count()
+
+    assert Team(watch).take_turns([stages(), stages()]) == [0]
 
 
 def test_after_a_stop_only_the_first_job_begins(watch):
