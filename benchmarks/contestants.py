@@ -94,9 +94,13 @@ def annealing(instance: solver.Instance, sample: Callable[..., Any]) -> Contesta
 
 def sweep_seconds(sample: Callable[..., Any]) -> tuple[float, float]:
     """The seconds that a call takes to set up, and those of one sweep."""
-    setup = min(timed(partial(sample, num_sweeps=2, seed=0))[1] for _ in range(2))
-    sweeps = 64
-    while (taken := timed(partial(sample, num_sweeps=sweeps, seed=0))[1] - setup) < max(0.1, setup):
+
+    def seconds(sweeps: int) -> float:
+        """The better of two. One stall, such as a garbage collection, would make a sweep seem far too slow."""
+        return min(timed(partial(sample, num_sweeps=sweeps, seed=0))[1] for _ in range(2))
+
+    setup, sweeps = seconds(2), 64
+    while (taken := seconds(sweeps) - setup) < max(0.1, setup):
         sweeps *= 3
     return setup, taken / sweeps
 
