@@ -55,7 +55,7 @@ class Team:
     """
 
     def __init__(self, watch: Watch, threads: int = 1) -> None:
-        self.watch, self.threads = watch, threads
+        self._watch, self.threads = watch, threads
         self._waiting: list[_Wait] = []
         self._helpers: dict[threading.Thread, _Wait] = {}
         self._lock = threading.Lock()
@@ -93,7 +93,7 @@ class Team:
         queue, outcomes = deque(enumerate(jobs)), {}
 
         def advance(_: int) -> None:
-            while not self.watch.stopped:
+            while not self._watch.stopped:
                 try:
                     number, stages = queue.popleft()
                 except IndexError:  # the other threads hold all that are left
@@ -113,12 +113,12 @@ class Team:
         except BaseException as error:
             task.errors.append(error)
             if task.others:  # or the error would wait until they have finished
-                self.watch.halt("interrupted")
+                self._watch.halt("interrupted")
 
     def _next(self, task: _Task[Job, Outcome]) -> tuple[int, Job] | None:
         """A numbered job for this thread. The idle threads get theirs now, before a job can claim their help."""
         with task.lock:
-            stopped = self.watch.stopped
+            stopped = self._watch.stopped
             own = None if stopped and task.outcomes else next(task.jobs, None)
             if own is not None and self.idle and not stopped:
                 with self._lock:

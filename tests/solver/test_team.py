@@ -35,8 +35,12 @@ def test_nested_jobs_come_back_in_order(watch, threads):
         time.sleep(0.001 * (pair[1] % 2))
         return pair[0] * pair[1]
 
-    table = led(team, lambda row: team.map(product, ((row, column) for column in range(row))), range(9))
-    assert table == [[row * column for column in range(row)] for row in range(9)]
+    def check():
+        table = team.map(lambda row: team.map(product, ((row, column) for column in range(row))), range(9))
+        assert table == [[row * column for column in range(row)] for row in range(9)]
+        assert team.idle == threads - 1
+
+    team.lead(check)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
