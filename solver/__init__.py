@@ -2,6 +2,7 @@
 
 from solver import breakpoints
 from solver.cluster_faults import check_clusters
+from solver.errors import Refusal
 from solver.formats import read, write
 from solver.generators import edwards_anderson, random_regular, sherrington_kirkpatrick
 from solver.instance import Instance
@@ -15,6 +16,7 @@ from solver.stepping.steps import Step, StepKind
 __all__ = [
     "Instance",
     "InvariantError",
+    "Refusal",
     "Renormalization",
     "Result",
     "Step",

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
+from solver.errors import Refusal
 from solver.stepping.steps import Step, StepKind
 from solver.validation import one_of, whole_number
 
@@ -59,7 +60,7 @@ def site_flipped(label: Hashable) -> Condition:
         try:
             site = step.frames[0].instance.labels.index(label)
         except ValueError:
-            raise ValueError(f"the instance has no spin {label!r}") from None
+            raise Refusal(f"the instance has no spin {label!r}") from None
         return step.owners()[site] in step.search.flipped_sites(step.event)
 
     return condition

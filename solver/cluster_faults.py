@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Integers
+from solver.errors import Refusal
 from solver.instance import Instance
 from solver.validation import spin_array
 
@@ -33,7 +34,7 @@ def check_clusters(
     """
     parents = spin_array("configurations", configurations, instance.size, dimensions=(2,))
     if len(parents) == 0:
-        raise ValueError("configurations is empty: signatures need at least one")
+        raise Refusal("configurations is empty: signatures need at least one")
     names, own = _number_labels(instance, clusters)
     if instance.size == 0:
         return []
@@ -89,13 +90,13 @@ def _number_labels(instance: Instance, clusters: Any) -> tuple[list[Hashable], I
     if isinstance(clusters, Mapping):
         for label in instance.labels:
             if label not in clusters:
-                raise ValueError(f"clusters has no entry for spin {label!r}")
+                raise Refusal(f"clusters has no entry for spin {label!r}")
         clusters = [clusters[label] for label in instance.labels]
     elif isinstance(clusters, np.ndarray):
         clusters = (clusters.ravel() if clusters.size == instance.size else clusters).tolist()
     labels = [tuple(label) if isinstance(label, list) else label for label in clusters]
     if len(labels) != instance.size:
-        raise ValueError(
+        raise Refusal(
             f"clusters must hold one label for each of the {instance.size} sites, not {len(labels)}"
         )
     numbers: dict[Hashable, int] = {}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Integers
+from solver.errors import Refusal
 from solver.instance import Instance, Objective
 from solver.validation import one_of
 
@@ -31,7 +32,7 @@ class Terms(NamedTuple):
     constant: float = 0.0
 
 
-class PartlyMirrored(ValueError):
+class PartlyMirrored(Refusal):
     """Most bonds stand in both directions, but `term` does not: neither reading can be trusted."""
 
     def __init__(self, message: str, term: int) -> None:
@@ -49,7 +50,7 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
     constant = terms.constant
     with np.errstate(over="ignore", invalid="ignore"):
         if not np.abs(terms.weight).sum() < 1e299:
-            raise ValueError("the weights are so large that energies would overflow: scale them down")
+            raise Refusal("the weights are so large that energies would overflow: scale them down")
     if convention == "maxcut":
         cut = Objective(convention, True, scale=-0.5, shift=float(weight.sum()) / 2 + constant)
         return Instance.from_arrays(
@@ -91,7 +92,7 @@ def to_terms(instance: Instance, convention: str, objective: Objective | None = 
         weight, linear = -weight, -linear
     elif convention == "maxcut":
         for site in np.flatnonzero(linear)[:1]:
-            raise ValueError(f"max-cut has no fields, but spin {instance.labels[site]!r} has one")
+            raise Refusal(f"max-cut has no fields, but spin {instance.labels[site]!r} has one")
         weight, constant = -2 * weight, constant + float(weight.sum())
     elif convention != "ocean":
         constant += float(weight.sum() - linear.sum())

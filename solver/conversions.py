@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.conventions import Terms, count_mirrors_once, matrix_terms, to_instance, to_terms
+from solver.errors import Refusal
 from solver.instance import Instance
 from solver.validation import finite_number
 
@@ -22,7 +23,7 @@ def from_networkx(graph: Any, convention: str, maximize: bool, weight: str, fiel
     for node, value in graph.nodes(data=field, default=0.0):
         rows.append((site[node], site[node], finite_number(f"the {field} of node {node!r}", value)))
         if convention == "maxcut" and value:
-            raise ValueError(f"max-cut has no fields, but node {node!r} has one")
+            raise Refusal(f"max-cut has no fields, but node {node!r} has one")
     weighted = False
     for one, other, value in graph.edges(data=weight):
         weighted |= value is not None
@@ -32,7 +33,7 @@ def from_networkx(graph: Any, convention: str, maximize: bool, weight: str, fiel
         else:
             rows.append((site[one], site[other], value))
     if not weighted and weight != "weight" and graph.number_of_edges():
-        raise ValueError(f"no edge has the attribute {weight!r}")
+        raise Refusal(f"no edge has the attribute {weight!r}")
     terms = _terms(rows, list(site), constant)
     return to_instance(
         _mirrors_once(terms, convention) if graph.is_directed() else terms, convention, maximize
@@ -57,13 +58,13 @@ def from_matrix(
     is_sparse = hasattr(matrix, "tocoo")
     matrix = matrix.tocoo(copy=True) if is_sparse else np.asarray(matrix)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"matrix must be square, not of shape {matrix.shape}")
+        raise Refusal(f"matrix must be square, not of shape {matrix.shape}")
     if matrix.dtype.kind not in "biuf":
         raise TypeError(f"matrix must hold real numbers, not {matrix.dtype}")
     size = matrix.shape[0]
     labels = range(size) if labels is None else list(labels)
     if not len(labels) == len(set(labels)) == size:
-        raise ValueError(f"labels must be {size:,} different names, one for each row")
+        raise Refusal(f"labels must be {size:,} different names, one for each row")
     if is_sparse:
         matrix = matrix.astype(np.float64)
         matrix.sum_duplicates()
@@ -95,7 +96,7 @@ def from_qubo(qubo: Mapping[Any, float], maximize: bool, offset: float) -> Insta
         raise TypeError(f"qubo must map pairs (u, v) to numbers, not be a {type(qubo).__name__}")
     for key in qubo:
         if not isinstance(key, tuple) or len(key) != 2:
-            raise ValueError(f"each key of qubo must be a pair (u, v), not {key!r}")
+            raise Refusal(f"each key of qubo must be a pair (u, v), not {key!r}")
     labels = list(dict.fromkeys(label for key in qubo for label in key))
     if all(isinstance(label, int | np.integer) for label in labels):
         labels.sort()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Bonds
+from solver.errors import Refusal
 from solver.instance import Instance, Lattice
 from solver.validation import finite_number, one_of, whole_number
 
@@ -44,7 +45,7 @@ def random_regular(
     size = whole_number("size", size, 1)
     degree = whole_number("degree", degree, 0, size - 1)
     if size * degree % 2:
-        raise ValueError(f"size × degree must be even, as each bond has two ends, not {size} × {degree}")
+        raise Refusal(f"size × degree must be even, as each bond has two ends, not {size} × {degree}")
     _check_bond_count(size * degree // 2)
     graph = networkx.random_regular_graph(degree, size, seed=whole_number("seed", seed, 0))
     first, second = np.array(sorted(map(sorted, graph.edges)), dtype=np.int64).reshape(-1, 2).T
@@ -76,7 +77,7 @@ def lattice_bonds(lattice: Lattice) -> Bonds:
 
 def _check_bond_count(count: int) -> None:
     if count > MAX_BONDS:
-        raise ValueError(f"this size makes {count:,} bonds, and the limit is {MAX_BONDS:,}")
+        raise Refusal(f"this size makes {count:,} bonds, and the limit is {MAX_BONDS:,}")
 
 
 def _disorder(
@@ -92,7 +93,7 @@ def _disorder(
 ) -> Instance:
     one_of("couplings", couplings, COUPLINGS)
     if finite_number("field", field) < 0:
-        raise ValueError(f"field is a standard deviation and cannot be negative, not {field}")
+        raise Refusal(f"field is a standard deviation and cannot be negative, not {field}")
     # NumPy freezes RandomState's distributions but not Generator's, and a link must keep its instance.
     random = np.random.RandomState(np.random.PCG64(whole_number("seed", seed, 0)))
     count = np.size(first)

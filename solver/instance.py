@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import ROUNDING, Bonds, Floats, Graph
+from solver.errors import Refusal
 from solver.validation import finite_number, spin_array
 
 
@@ -82,7 +83,7 @@ class Instance:
             try:
                 first, second, coupling = edge
             except (TypeError, ValueError):
-                raise ValueError(f"edge {number} must be a triple (u, v, J), not {edge!r}") from None
+                raise Refusal(f"edge {number} must be a triple (u, v, J), not {edge!r}") from None
             ends += (first, second)
             couplings.append(finite_number(f"the coupling between {first!r} and {second!r}", coupling))
         labels: list[Any] = list(dict.fromkeys([*ends, *fields]))
@@ -241,12 +242,12 @@ def _conversions() -> ModuleType:
 def _check_arrays(bonds: Bonds, field: Floats, labels: Sequence[Hashable]) -> None:
     if any(column.shape != (bonds.first.size,) for column in bonds):
         shapes = ", ".join(str(column.shape) for column in bonds)
-        raise ValueError(f"first, second and couplings must be flat and of one length, not {shapes}")
+        raise Refusal(f"first, second and couplings must be flat and of one length, not {shapes}")
     if field.shape != (len(labels),):
-        raise ValueError(f"fields must have shape ({len(labels)},), one per spin, not {field.shape}")
+        raise Refusal(f"fields must have shape ({len(labels)},), one per spin, not {field.shape}")
     for sites in bonds[:2]:
         for bond in np.flatnonzero((sites < 0) | (sites >= len(field)))[:1]:
-            raise ValueError(f"bond {bond} ends at site {sites[bond]}, but there are {len(field)} sites")
+            raise Refusal(f"bond {bond} ends at site {sites[bond]}, but there are {len(field)} sites")
     for bond in np.flatnonzero(~np.isfinite(bonds.coupling))[:1]:
         first, second = labels[bonds.first[bond]], labels[bonds.second[bond]]
         finite_number(f"the coupling between {first!r} and {second!r}", bonds.coupling[bond])
@@ -255,7 +256,7 @@ def _check_arrays(bonds: Bonds, field: Floats, labels: Sequence[Hashable]) -> No
     with np.errstate(over="ignore"):
         total = np.abs(bonds.coupling).sum() + np.abs(field).sum()
     if total > 1e300:
-        raise ValueError(
+        raise Refusal(
             f"couplings and fields add up to {total:.3g}, so energies would overflow: scale them down"
         )
 

@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 
+from solver.errors import Refusal
 from solver.instance import Instance
 
 COPIES = 3
@@ -11,7 +12,7 @@ TRIFLE = 4_000_000
 """Bytes. A run that needs fewer lasts milliseconds, and is not held up to read the machine's limits."""
 
 
-class TooLargeError(MemoryError, ValueError):
+class TooLargeError(MemoryError, Refusal):
     """A request that the free memory cannot hold."""
 
 

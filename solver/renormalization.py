@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Integers, Sites, Spins
+from solver.errors import Refusal
 from solver.instance import Instance
 from solver.kernels import renormalization as kernels
 from solver.validation import spin_array
@@ -18,7 +19,7 @@ def renormalize(instance: Instance, configurations: ArrayLike) -> Renormalizatio
     """Group into one block spin each connected set of sites that k configurations, shape (k, N), treat alike."""
     parents = spin_array("configurations", configurations, instance.size, dimensions=(2,))
     if len(parents) == 0:
-        raise ValueError("configurations is empty: renormalizing needs at least one")
+        raise Refusal("configurations is empty: renormalizing needs at least one")
     return Renormalization(instance, parents)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from solver.cores import available_cores
+from solver.errors import Refusal
 from solver.evolution import Evolution
 from solver.generators import edwards_anderson, sherrington_kirkpatrick
 from solver.instance import Instance
@@ -52,7 +53,7 @@ def solve(
     seed = whole_number("seed", seed, 0)
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
     if time_limit is not None and finite_number("time_limit", time_limit) <= 0:
-        raise ValueError(f"time_limit must be a positive number of seconds, not {time_limit}")
+        raise Refusal(f"time_limit must be a positive number of seconds, not {time_limit}")
     if target is not None:
         target = finite_number("target", target)
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Spins
+from solver.errors import Refusal
 
 
 def whole_number(name: str, value: object, minimum: int, maximum: int | None = None) -> int:
@@ -16,7 +17,7 @@ def whole_number(name: str, value: object, minimum: int, maximum: int | None = N
         raise TypeError(f"{name} must be a whole number {span}, not {value!r}")
     number = int(value)
     if number < minimum or (maximum is not None and number > maximum):
-        raise ValueError(f"{name} must be a whole number {span}, not {number}")
+        raise Refusal(f"{name} must be a whole number {span}, not {number}")
     return number
 
 
@@ -28,13 +29,13 @@ def finite_number(name: str, value: object) -> float:
     except OverflowError:
         number = math.inf
     if not math.isfinite(number):
-        raise ValueError(f"{name} must be finite, not {number}")
+        raise Refusal(f"{name} must be finite, not {number}")
     return number
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+        raise Refusal(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
 
 
@@ -44,11 +45,11 @@ def spin_array(name: str, values: ArrayLike, size: int, dimensions: Collection[i
     try:
         array = np.asarray(values)
     except ValueError:
-        raise ValueError(f"{name} must have shape {shapes}, but its rows differ in length") from None
+        raise Refusal(f"{name} must have shape {shapes}, but its rows differ in length") from None
     if array.ndim not in dimensions or array.shape[-1] != size:
-        raise ValueError(f"{name} must have shape {shapes}, not {array.shape}")
+        raise Refusal(f"{name} must have shape {shapes}, not {array.shape}")
     wrong = np.argwhere((array != 1) & (array != -1))
     if len(wrong):
         where = tuple(wrong[0].tolist())
-        raise ValueError(f"{name} must hold only +1 and -1, but {name}{list(where)} is {array.item(where)!r}")
+        raise Refusal(f"{name} must hold only +1 and -1, but {name}{list(where)} is {array.item(where)!r}")
     return np.array(array, dtype=np.int8, order="C")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from solver.errors import Refusal
 from solver.study.base import Study, setting_text
 from solver.study.experiments import EXPERIMENTS
 from solver.study.ground_state import GroundStateStudy
@@ -81,7 +82,7 @@ CATALOGUE = {
 
 
 def studies(name: str, form: Mapping[str, str]) -> list[Study]:
-    """One study for each dimension that has sizes. Raises ValueError with a message for the visitor."""
+    """One study for each dimension that has sizes. Raises a Refusal with a message for the visitor."""
     experiment = EXPERIMENTS[name]
     settings: dict[str, Any] = {
         "samples": _number(form, "samples", 1, SAMPLES),
@@ -101,7 +102,7 @@ def studies(name: str, form: Mapping[str, str]) -> list[Study]:
         if form[str(dim)].strip()
     ]
     if not wanted:
-        raise ValueError("Give the sides L in at least one dimension, such as 8, 12.")
+        raise Refusal("Give the sides L in at least one dimension, such as 8, 12.")
     return wanted
 
 
@@ -109,7 +110,7 @@ def check_file(study: Study, name: str) -> None:
     """Each lattice and population is a curve or a line of the table, and HoloViews is slow to draw many."""
     series = len(study.sizes) * len(study.settings.get("populations", [None]))
     if series > FILE_SERIES:
-        raise ValueError(
+        raise Refusal(
             f"{name} makes a table of {series:,} lines, and this page’s limit is {FILE_SERIES}. "
             "gra study summary prints it."
         )
@@ -131,7 +132,7 @@ def command(study: Study) -> str:
 def _number(form: Mapping[str, str], key: str, minimum: int, maximum: int) -> int:
     first, *others = _numbers(form, key, minimum, maximum)
     if others:
-        raise ValueError(f"{LABELS[key]} must be one number, in digits alone, not “{form[key]}”.")
+        raise Refusal(f"{LABELS[key]} must be one number, in digits alone, not “{form[key]}”.")
     return first
 
 
@@ -139,11 +140,11 @@ def _numbers(form: Mapping[str, str], key: str, minimum: int, maximum: int) -> l
     try:
         numbers = [int(part) for part in form[key].replace(",", " ").split() or [""]]
     except ValueError:
-        raise ValueError(f"{LABELS[key]} needs whole numbers, not “{form[key]}”.") from None
+        raise Refusal(f"{LABELS[key]} needs whole numbers, not “{form[key]}”.") from None
     if min(numbers) < minimum:
-        raise ValueError(f"{LABELS[key]} must be at least {minimum}, not {min(numbers)}.")
+        raise Refusal(f"{LABELS[key]} must be at least {minimum}, not {min(numbers)}.")
     if max(numbers) > maximum:
-        raise ValueError(f"{LABELS[key]} can be at most {maximum:,} here, not {max(numbers):,}. {ADVICE}")
+        raise Refusal(f"{LABELS[key]} can be at most {maximum:,} here, not {max(numbers):,}. {ADVICE}")
     if len(numbers) > LIST_LENGTH:
-        raise ValueError(f"{LABELS[key]} takes at most {LIST_LENGTH} numbers on this page. {ADVICE}")
+        raise Refusal(f"{LABELS[key]} takes at most {LIST_LENGTH} numbers on this page. {ADVICE}")
     return numbers

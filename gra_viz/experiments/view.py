@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from gra_viz.plots.studies.figures import Focus
+from solver.errors import Refusal
 from solver.study import Results
 from solver.study.base import Row
 
@@ -58,7 +59,7 @@ class View:
 
     def pick(self, focus: Focus) -> None:
         if self.find(focus) is None:
-            raise ValueError(f"There is no sample {focus.sample} of L = {focus.size} in {focus.dim}D.")
+            raise Refusal(f"There is no sample {focus.sample} of L = {focus.size} in {focus.dim}D.")
         self._picked = focus
 
     def look_at(self, lattice: str | None, sample: str | None) -> None:
@@ -67,5 +68,5 @@ class View:
             self.pick(lattices[lattice])
         elif sample is not None and self.focus:
             if not str(sample).isdecimal():
-                raise ValueError("A sample’s number is a whole number, from 0.")
+                raise Refusal("A sample’s number is a whole number, from 0.")
             self.pick(self.focus._replace(sample=int(sample)))

@@ -14,11 +14,12 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from gra_viz.explorer import limits
+from solver.errors import Refusal
 
 Value = TypeVar("Value")
 
 
-class Busy(ValueError):
+class Busy(Refusal):
     """Too many jobs are waiting."""
 
 

@@ -17,21 +17,22 @@ from gra_viz.explorer.widgets import Action, button, select
 from gra_viz.lesson.facts import Facts, NotHere
 from gra_viz.lesson.stops import Stop, read_lesson
 from gra_viz.lesson.typeset import typeset
+from solver.errors import Refusal
 
 ELSEWHERE = "The step on show does not have what this question is about. Press **Reset stop** to return."
 
 
 def checked_lesson(path: Path) -> list[tuple[Stop, Link]]:
-    """Each stop with what it opens. Raises ValueError for anything wrong in the file."""
+    """Each stop with what it opens. Raises a Refusal for anything wrong in the file."""
     lesson = []
     for number, stop in enumerate(read_lesson(path), 1):
         if stop.preset not in PRESETS:
-            raise ValueError(
+            raise Refusal(
                 f"{path.name}: stop {number}: preset must be one of {', '.join(PRESETS)}, not {stop.preset!r}"
             )
         link, notices = links.from_query(stop.show.rpartition("?")[2], PRESETS[stop.preset].settings)
         if notices:
-            raise ValueError(f"{path.name}: stop {number}: show: {notices[0]}")
+            raise Refusal(f"{path.name}: stop {number}: show: {notices[0]}")
         lesson.append((stop, replace(link, view=replace(link.view, lesson=number))))
     return lesson
 

@@ -1,5 +1,6 @@
 """What one visitor may ask of the server. Forms, links, uploads and saved runs all pass through here."""
 
+from solver.errors import Refusal
 from solver.formats import Limits
 
 SPINS = 20_000
@@ -15,7 +16,7 @@ FILE_LIMITS = Limits(spins=SPINS, bonds=BONDS, unpacked_bytes=2 * UPLOAD_BYTES)
 ADVICE = "For larger problems, use gra solve on the command line."
 
 
-class LimitError(ValueError):
+class LimitError(Refusal):
     def __init__(self, what: str, amount: int, limit: int) -> None:
         super().__init__(f"{what} is {amount:,}, and the explorer’s limit is {limit:,}. {ADVICE}")
 

@@ -13,6 +13,7 @@ from gra_viz.explorer import limits
 from gra_viz.explorer.settings import LARGEST_SEED, MODELS, Settings
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.selection import Selection
+from solver.errors import Refusal
 from solver.generators import COUPLINGS
 from solver.stepping.stepper import ADDRESS, GRANULARITIES
 
@@ -47,7 +48,7 @@ class Link:
 def _whole(low: int, high: int, advice: str = "") -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch("[0-9]{1,20}", text) or not low <= int(text) <= high:
-            raise ValueError(f"must be a whole number from {low:,} to {high:,}" + advice)
+            raise Refusal(f"must be a whole number from {low:,} to {high:,}" + advice)
         return int(text)
 
     return parse
@@ -56,7 +57,7 @@ def _whole(low: int, high: int, advice: str = "") -> Callable[[str], int]:
 def _choice(choices: Collection[str]) -> Callable[[str], str]:
     def parse(text: str) -> str:
         if text not in choices:
-            raise ValueError(f"must be one of {', '.join(choices)}")
+            raise Refusal(f"must be one of {', '.join(choices)}")
         return text
 
     return parse
@@ -65,7 +66,7 @@ def _choice(choices: Collection[str]) -> Callable[[str], str]:
 def _matching(pattern: str, example: str) -> Callable[[str], str]:
     def parse(text: str) -> str:
         if not re.fullmatch(pattern, text):
-            raise ValueError(f"must look like {example}")
+            raise Refusal(f"must look like {example}")
         return text
 
     return parse
@@ -81,7 +82,7 @@ def _strength(text: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 <= value <= 1000:
-        raise ValueError("must be a number from 0 to 1000")
+        raise Refusal("must be a number from 0 to 1000")
     return value
 
 

@@ -12,6 +12,7 @@ from gra_viz.explorer.presets import DEFAULT
 from gra_viz.explorer.settings import File, files
 from gra_viz.explorer.stored import instance_from_json, instance_to_json
 from gra_viz.workbench.bench import Bench
+from solver.errors import Refusal
 from solver.formats.text import decode, unpack
 
 FORMAT, VERSION = "gra-viz run", 1
@@ -48,29 +49,27 @@ def load(name: str, content: bytes) -> SavedRun:
     try:
         return _load(json.loads(decode(unpack(content, 4 * limits.UPLOAD_BYTES), None)[0]))
     except json.JSONDecodeError as error:
-        raise ValueError(
-            f"{name} is not a saved run: line {error.lineno} is not JSON ({error.msg})."
-        ) from None
+        raise Refusal(f"{name} is not a saved run: line {error.lineno} is not JSON ({error.msg}).") from None
     except RecursionError:
-        raise ValueError(f"{name} is not a saved run: it is nested too deeply.") from None
+        raise Refusal(f"{name} is not a saved run: it is nested too deeply.") from None
     except ValueError as error:
-        raise ValueError(f"{name} cannot be opened: {error}") from None
+        raise Refusal(f"{name} cannot be opened: {error}") from None
 
 
 def _load(run: object) -> SavedRun:
     if not isinstance(run, dict) or run.get("format") != FORMAT:
-        raise ValueError("it is not a saved run. For an instance, use “Upload a problem”.")
+        raise Refusal("it is not a saved run. For an instance, use “Upload a problem”.")
     if run.get("version") != VERSION:
-        raise ValueError(
+        raise Refusal(
             f"it has version {str(run.get('version'))[:20]}, and this gra-viz reads version {VERSION}."
         )
     if not isinstance(run.get("link"), dict):
-        raise ValueError("its settings are missing.")
+        raise Refusal("its settings are missing.")
     fields = {key: str(value) for key, value in run["link"].items() if key != "file"}
     bench = None if run.get("workbench") is None else Bench.from_json(run["workbench"])
     if fields.get("model") == "file":
         if not isinstance(file := run.get("file"), dict):
-            raise ValueError("its instance is missing.")
+            raise Refusal("its instance is missing.")
         fields["file"] = files.put(
             File(str(file.get("name", ""))[:120], instance_from_json(file.get("instance")))
         )

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import solver
 from gra_viz.explorer import limits
+from solver.errors import Refusal
 
 MODELS = {
     "lattice": "Lattice",
@@ -99,7 +100,7 @@ class Files:
         instance = file.instance
         limits.check_run(instance.size, len(instance.graph.neighbour) // 2, 1)
         if instance.size == 0:
-            raise ValueError(f"{file.name} has no spins, so there is nothing to draw.")
+            raise Refusal(f"{file.name} has no spins, so there is nothing to draw.")
         about = (
             file.name,
             instance.labels,
@@ -124,7 +125,7 @@ class Files:
 
     def get(self, key: str) -> File:
         if (file := self._files.get(key)) is None:
-            raise ValueError("The server does not have that file: upload it, or open a saved run.")
+            raise Refusal("The server does not have that file: upload it, or open a saved run.")
         return file
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from gra_viz.explorer import limits
 from solver import Instance
 from solver.conventions import CONVENTIONS
+from solver.errors import Refusal
 from solver.instance import Lattice, Objective
 from solver.validation import finite_number, one_of, whole_number
 
@@ -33,13 +34,13 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
 
 
 def instance_from_json(data: Any) -> Instance:
-    """Raises ValueError, with the cause, for anything that `instance_to_json` would not have written."""
+    """Raises a Refusal, with the cause, for anything that `instance_to_json` would not have written."""
     try:
         labels = [_hashable(label) for label in _list(data, "labels", (object,))]
         first, second = (_list(data, name, (int,)) for name in ("first", "second"))
         limits.check_run(len(labels), len(first), 1)
         if len(set(labels)) < len(labels):
-            raise ValueError("two spins have the same label")
+            raise Refusal("two spins have the same label")
         objective = data["objective"]
         return Instance.from_arrays(
             first,
@@ -58,9 +59,9 @@ def instance_from_json(data: Any) -> Instance:
             description=str(data["description"])[:1000],
         )
     except KeyError as error:
-        raise ValueError(f"the instance lacks {error}") from None
+        raise Refusal(f"the instance lacks {error}") from None
     except (TypeError, OverflowError, RecursionError) as error:
-        raise ValueError(f"the instance is damaged: {error}") from None
+        raise Refusal(f"the instance is damaged: {error}") from None
 
 
 def _list(data: Any, name: str, kinds: tuple[type, ...]) -> list[Any]:
@@ -75,7 +76,7 @@ def _lattice(data: Any, size: int) -> Lattice | None:
         return None
     shape = tuple(whole_number("a lattice's side", side, 1) for side in data["shape"][:5])
     if not 1 <= len(shape) <= 4 or math.prod(shape) != size:
-        raise ValueError(f"a lattice of shape {shape} does not hold {size:,} spins")
+        raise Refusal(f"a lattice of shape {shape} does not hold {size:,} spins")
     return Lattice(shape, bool(data["periodic"]))
 
 

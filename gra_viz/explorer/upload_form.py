@@ -12,6 +12,7 @@ from gra_viz.explorer.session import Session
 from gra_viz.explorer.settings import File, files
 from gra_viz.explorer.widgets import Action, checkbox, select, uploaded
 from solver import formats
+from solver.errors import Refusal
 
 
 class Upload(NamedTuple):
@@ -56,9 +57,9 @@ class UploadForm:
         except formats.AmbiguousConvention as error:
             self._upload = upload._replace(choices=error.choices)
             advice = "Choose what its numbers mean in the side bar."
-            raise ValueError(f"{upload.name}: {error.cause}. {advice}") from None
+            raise Refusal(f"{upload.name}: {error.cause}. {advice}") from None
         except formats.FormatError as error:
-            raise ValueError(f"{error}. {limits.ADVICE}" if "limit" in error.cause else str(error)) from None
+            raise Refusal(f"{error}. {limits.ADVICE}" if "limit" in error.cause else str(error)) from None
         self._upload = upload._replace(convention=files.get(key).instance.objective.convention, key=key)
         settings = replace(
             self._session.run.settings if self._session.run else DEFAULT, model="file", file=key

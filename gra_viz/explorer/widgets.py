@@ -19,6 +19,7 @@ from panel.custom import Children, JSComponent
 from panel.io import document
 
 from gra_viz.explorer import limits
+from solver.errors import Refusal
 
 STATIC = Path(__file__).with_name("static")
 CONTROLS_CSS = (STATIC / "controls.css").read_text(encoding="utf-8")
@@ -124,16 +125,16 @@ def file_input(label: str, action: str) -> str:
 
 
 def uploaded(value: Mapping[str, Any]) -> tuple[str, bytes]:
-    """The name and content that a file input sent. Raises ValueError with a message for the user."""
+    """The name and content that a file input sent. Raises a Refusal with a message for the user."""
     content = value.get("content", "")
     limits.check_upload(max(int(value["size"]), len(content) * 3 // 4 - 2))
     name = str(value["name"])[:120]
     if value.get("unreadable"):
-        raise ValueError(f"The browser could not read {name}.")
+        raise Refusal(f"The browser could not read {name}.")
     try:
         return name, base64.b64decode(content, validate=True)
     except binascii.Error:
-        raise ValueError(f"{name} did not arrive whole: try again.") from None
+        raise Refusal(f"{name} did not arrive whole: try again.") from None
 
 
 def notice(text: str, action: str = "dismiss") -> str:

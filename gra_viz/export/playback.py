@@ -10,6 +10,7 @@ from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.moment import Moment, Stage
 from gra_viz.scenes.reference import find_reference
 from solver import Instance, StepKind, Stepper
+from solver.errors import Refusal
 from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Place
 from solver.validation import one_of
@@ -28,7 +29,7 @@ class Playback:
     ) -> None:
         self.stepper = Stepper(instance, population, seed)
         if instance.size == 0:
-            raise ValueError("the instance has no spins, so there is nothing to draw")
+            raise Refusal("the instance has no spins, so there is nothing to draw")
         self.timeline = timeline = self.stepper.timeline
         self._layout = one_of("layout", layout, tuple(LAYOUTS))
         self._cancel = cancel

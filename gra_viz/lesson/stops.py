@@ -10,6 +10,7 @@ from pathlib import Path
 
 import solver
 from gra_viz.lesson.facts import FACTS
+from solver.errors import Refusal
 from solver.formats.text import decode
 
 BUILT_IN = Path(__file__).with_name("lesson.toml")
@@ -70,33 +71,33 @@ def _seek_deepest(run: solver.Stepper) -> None:
 
 
 def read_lesson(path: Path = BUILT_IN) -> list[Stop]:
-    """Raises ValueError naming the file, the stop and the cause."""
+    """Raises a Refusal naming the file, the stop and the cause."""
     try:
         lesson = tomllib.loads(decode(path.read_bytes(), None)[0])
         if lesson.get("version") != VERSION:
-            raise ValueError(f"it must say version = {VERSION}, not {lesson.get('version', 'nothing')!r}")
+            raise Refusal(f"it must say version = {VERSION}, not {lesson.get('version', 'nothing')!r}")
         if not isinstance(lesson.get("stop"), list) or not lesson["stop"]:
-            raise ValueError("it has no [[stop]]")
+            raise Refusal("it has no [[stop]]")
         return [_stop(number, entry) for number, entry in enumerate(lesson["stop"], 1)]
     except OSError as error:
-        raise ValueError(f"{path.name}: {error.strerror}") from None
+        raise Refusal(f"{path.name}: {error.strerror}") from None
     except ValueError as error:
-        raise ValueError(f"{path.name}: {error}") from None
+        raise Refusal(f"{path.name}: {error}") from None
 
 
 def _stop(number: int, entry: object) -> Stop:
     keys = [field.name for field in fields(Stop)]
     if not isinstance(entry, dict) or not {"title", "text"} <= set(entry):
-        raise ValueError(f"stop {number} needs a title and a text")
+        raise Refusal(f"stop {number} needs a title and a text")
     for key, value in entry.items():
         if key not in keys:
-            raise ValueError(f"stop {number} has {key!r}, which is none of {', '.join(keys)}")
+            raise Refusal(f"stop {number} has {key!r}, which is none of {', '.join(keys)}")
         if not isinstance(value, str):
-            raise ValueError(f"stop {number}: {key} must be text in quotes, not {value!r}")
+            raise Refusal(f"stop {number}: {key} must be text in quotes, not {value!r}")
     stop = Stop(**entry)
     if stop.go not in GOALS:
-        raise ValueError(f"stop {number}: go must be one of {', '.join(GOALS[1:])}, not {stop.go!r}")
+        raise Refusal(f"stop {number}: go must be one of {', '.join(GOALS[1:])}, not {stop.go!r}")
     for match in FACT.finditer(stop.answer):
         if match[3] and match[3] not in FACTS:
-            raise ValueError(f"stop {number}: there is no fact {match[0]}. The facts are {', '.join(FACTS)}")
+            raise Refusal(f"stop {number}: there is no fact {match[0]}. The facts are {', '.join(FACTS)}")
     return stop

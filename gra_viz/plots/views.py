@@ -16,6 +16,7 @@ from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import TITLES, Moment, Stage
 from gra_viz.scenes.picture import Viewport, padded
 from solver import Instance, Renormalization, Result, Step, Stepper
+from solver.errors import Refusal
 from solver.validation import one_of, whole_number
 
 SMALLEST_SIDE = 100
@@ -63,7 +64,7 @@ def generations(source: Stepper | Result, *, width: int = 560, height: int = 300
     """Best and mean energy, the band from best to worst, and the population's size on a second axis."""
     _accept("generations", source, (Stepper, Result), width, height)
     if not source.history:
-        raise ValueError("no generation of this run has ended, so there is no history to plot")
+        raise Refusal("no generation of this run has ended, so there is no history to plot")
     number, size, best, mean, worst, _ = np.array(source.history, float).T
     number, size = number.astype(int), size.astype(int)
     energy = hv.Dimension("energy", range=padded(np.concatenate([best, worst])))
@@ -108,7 +109,7 @@ def choice_of_k(source: Step | Stepper, *, width: int = 460, height: int = 280) 
     viewport = _accept("choice_of_k", source, (Step, Stepper), width, height)
     moment = _moment(source)
     if not moment.frame.cluster_counts:
-        raise ValueError(f"step {moment.step.address} has no parents, so no k was chosen: go into a family")
+        raise Refusal(f"step {moment.step.address} has no parents, so no k was chosen: go into a family")
     return _view(moment, "choice", viewport)
 
 
@@ -140,7 +141,7 @@ def _accept(view: str, source: object, kinds: tuple[type, ...], width: int, heig
 
 def _drawable(instance: Instance) -> Instance:
     if instance.size == 0:
-        raise ValueError("the instance has no spins, so there is nothing to draw")
+        raise Refusal("the instance has no spins, so there is nothing to draw")
     return instance
 
 
@@ -148,7 +149,7 @@ def _moment(source: Step | Stepper) -> Moment:
     if isinstance(source, Step):
         return Moment(Stage(_drawable(source.frames[0].instance)), source)
     if source.current is None:
-        raise ValueError("this Stepper has not started: call its step() or seek() first")
+        raise Refusal("this Stepper has not started: call its step() or seek() first")
     return Stage(_drawable(source.instance)).moment(source)
 
 

@@ -20,6 +20,7 @@ from gra_viz.scenes.search import SearchState, gain_picture, search_picture
 from solver import Instance, Renormalization, Step, Stepper
 from solver import StepKind as Kind
 from solver.arrays import Spins
+from solver.errors import Refusal
 from solver.result import Generation
 from solver.stepping.steps import Frame
 
@@ -119,7 +120,7 @@ class Moment:
                 return population_picture(self._members(), level, self._child(), viewport)
             case "choice":
                 return choice_picture(self.frame, viewport)
-        raise ValueError(f"view must be one of {', '.join(map(repr, TITLES))}, not {name!r}")
+        raise Refusal(f"view must be one of {', '.join(map(repr, TITLES))}, not {name!r}")
 
     def search_state(self) -> SearchState:
         step = self.step

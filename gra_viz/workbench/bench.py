@@ -18,6 +18,7 @@ from gra_viz.workbench.wiring import Edit, Wiring
 from solver import Instance
 from solver.arrays import Spins
 from solver.cluster_faults import Fault
+from solver.errors import Refusal
 from solver.formats.errors import quoted
 from solver.generators import lattice_bonds
 from solver.instance import Lattice
@@ -44,14 +45,14 @@ class Bench:
         size = self.instance.size
         parents = spin_array("parents", self.parents, size, dimensions=(2,))
         if not 1 <= len(parents) <= MOST_PARENTS:
-            raise ValueError(f"The workbench holds 1 to {MOST_PARENTS} parents, not {len(parents):,}.")
+            raise Refusal(f"The workbench holds 1 to {MOST_PARENTS} parents, not {len(parents):,}.")
         parents.flags.writeable = False
         object.__setattr__(self, "parents", parents)
         if self.labels is not None:
             if len(self.labels) != size:
-                raise ValueError(f"There are {len(self.labels):,} labels for {size:,} sites.")
+                raise Refusal(f"There are {len(self.labels):,} labels for {size:,} sites.")
             if len(longest := max(self.labels, key=len)) > LONGEST_LABEL:
-                raise ValueError(f"The label {quoted(longest)} is longer than {LONGEST_LABEL} characters.")
+                raise Refusal(f"The label {quoted(longest)} is longer than {LONGEST_LABEL} characters.")
 
     @classmethod
     def of(cls, instance: Instance, parents: ArrayLike) -> Bench:
@@ -67,7 +68,7 @@ class Bench:
     def blank(cls, shape: Sequence[int], periodic: bool) -> Bench:
         """A lattice with every J = 1, and two parents that are all up."""
         if not 1 <= len(shape) <= 4 or min(shape) < 1:
-            raise ValueError(f"A lattice has 1 to 4 sides of 1 or more, not {'×'.join(map(str, shape))}.")
+            raise Refusal(f"A lattice has 1 to 4 sides of 1 or more, not {'×'.join(map(str, shape))}.")
         limits.check_run(math.prod(shape), 0, 1)
         return cls.of(_lattice(Lattice(tuple(shape), periodic)), np.ones((2, math.prod(shape))))
 
@@ -91,7 +92,7 @@ class Bench:
             if spelling in names:
                 return names.index(spelling)
         problem = f"No site is called “{name[:40]}”." if name.strip() else "Name a site first."
-        raise ValueError(f"{problem} The sites run from {names[0][:40]} to {names[-1][:40]}.")
+        raise Refusal(f"{problem} The sites run from {names[0][:40]} to {names[-1][:40]}.")
 
     def with_parent(self, parent: int, spins: Spins) -> Bench:
         parents = self.parents.copy()
@@ -133,36 +134,34 @@ class Bench:
 
     @classmethod
     def from_json(cls, saved: Any) -> Bench:
-        """Raises ValueError, with the cause, for anything that `to_json` could not have written."""
+        """Raises a Refusal, with the cause, for anything that `to_json` could not have written."""
         try:
             return cls._read(saved)
         except (TypeError, ValueError) as error:
-            raise ValueError(f"The saved workbench cannot be opened: {str(error)[:400]}") from None
+            raise Refusal(f"The saved workbench cannot be opened: {str(error)[:400]}") from None
 
     @classmethod
     def _read(cls, saved: Any) -> Bench:
         from gra_viz.explorer.stored import instance_from_json
 
         if not isinstance(saved, dict):
-            raise ValueError(f"it must be an object, not {quoted(saved)}")
+            raise Refusal(f"it must be an object, not {quoted(saved)}")
         if type(saved.get("version")) is not int or saved["version"] != VERSION:
-            raise ValueError(
-                f"its version is {quoted(saved.get('version'))}, and this gra-viz reads {VERSION}"
-            )
+            raise Refusal(f"its version is {quoted(saved.get('version'))}, and this gra-viz reads {VERSION}")
         for name in ("instance", "reach", "edits", "parents", "labels"):
             if name not in saved:
-                raise ValueError(f"{name} is missing")
+                raise Refusal(f"{name} is missing")
         wiring = Wiring.of(instance_from_json(saved["instance"]))
         size = wiring.instance.size
         edits = tuple(_edit(edit, size) for edit in _list_of(list, "edits", saved["edits"]))
         if len({edit[:2] for edit in edits}) < len(edits):
-            raise ValueError("edits names one bond twice")
+            raise Refusal("edits names one bond twice")
         parents = _list_of(str, "parents", saved["parents"])
         if not 1 <= len(parents) <= MOST_PARENTS:
-            raise ValueError(f"it must hold 1 to {MOST_PARENTS} parents, not {len(parents):,}")
+            raise Refusal(f"it must hold 1 to {MOST_PARENTS} parents, not {len(parents):,}")
         for number, parent in enumerate(parents, 1):
             if len(parent) != size or parent.strip("+-"):
-                raise ValueError(f"parent {number} must be {size:,} signs, + or -, not {quoted(parent)}")
+                raise Refusal(f"parent {number} must be {size:,} signs, + or -, not {quoted(parent)}")
         labels = None if saved["labels"] is None else tuple(_list_of(str, "labels", saved["labels"]))
         wiring = replace(wiring, reach=saved["reach"], edits=edits)
         return cls(wiring, np.array([_spins(parent) for parent in parents]), labels)
@@ -185,15 +184,13 @@ def _spins(signs: str) -> Spins:
 
 def _list_of(kind: type, name: str, value: Any) -> list[Any]:
     if not isinstance(value, list) or not all(isinstance(item, kind) for item in value):
-        raise ValueError(
-            f"{name} must be a list of {'texts' if kind is str else 'lists'}, not {quoted(value)}"
-        )
+        raise Refusal(f"{name} must be a list of {'texts' if kind is str else 'lists'}, not {quoted(value)}")
     return value
 
 
 def _edit(saved: list[Any], size: int) -> Edit:
     if len(saved) != 4 or not isinstance(saved[3], bool) or isinstance(saved[2], bool):
-        raise ValueError(f"an edit must be [site, site, J or null, true or false], not {quoted(saved)}")
+        raise Refusal(f"an edit must be [site, site, J or null, true or false], not {quoted(saved)}")
     first = whole_number("an edit's first site", saved[0], 0, size - 2)
     second = whole_number("an edit's second site", saved[1], first + 1, size - 1)
     return Edit(first, second, None if saved[2] is None else finite_number("an edit's J", saved[2]), saved[3])

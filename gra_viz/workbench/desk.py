@@ -11,6 +11,7 @@ from gra_viz.scenes.narration import number
 from gra_viz.scenes.selection import Selection
 from gra_viz.workbench.bench import Bench
 from gra_viz.workbench.wiring import REACHES
+from solver.errors import Refusal
 from solver.formats.errors import FormatError
 from solver.formats.rows import parse_numbers
 from solver.kernels.local_search import ABANDONED, FLIPPED
@@ -97,7 +98,7 @@ class Desk:
 
     def new_lattice(self, sides: str) -> Desk:
         if not re.fullmatch(r"\s*[0-9]{1,6}(\s*[x×X*,]\s*[0-9]{1,6})*\s*", sides):
-            raise ValueError(f"Give the lattice’s sides as 6×6 or 4x4x4, not “{sides[:40]}”.")
+            raise Refusal(f"Give the lattice’s sides as 6×6 or 4x4x4, not “{sides[:40]}”.")
         shape = [int(side) for side in re.findall("[0-9]+", sides)]
         bench = Bench.blank(shape, self.bench.wiring.reach == "periodic")
         return self.open(bench, f"A new {'×'.join(map(str, shape))} lattice, with every J = 1.")
@@ -141,12 +142,12 @@ class Desk:
         bond = f"{self.name(ends[0])}–{self.name(ends[1])}"
         if coupling is None:
             if self.bench.wiring.coupling(*ends) is None:
-                raise ValueError(f"There is no bond {bond} to remove.")
+                raise Refusal(f"There is no bond {bond} to remove.")
             return self.edit(self.bench.with_bond(*ends, None), f"Removed the bond {bond}.").pick(ends)
         try:
             value = float(parse_numbers([coupling.strip()], np.zeros(1, np.int64), None)[0])
         except FormatError as error:
-            raise ValueError(f"New J: {error.cause}.") from None
+            raise Refusal(f"New J: {error.cause}.") from None
         return self.edit(self.bench.with_bond(*ends, value), f"Bond {bond} has J = {number(value)}.").pick(
             ends
         )

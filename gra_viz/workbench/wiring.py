@@ -13,6 +13,7 @@ from gra_viz.explorer import limits
 from gra_viz.scenes.geometry import Geometry
 from solver import Instance
 from solver.arrays import Bonds, Floats, Integers
+from solver.errors import Refusal
 from solver.generators import lattice_bonds
 from solver.instance import Lattice
 from solver.validation import finite_number, one_of
@@ -37,10 +38,10 @@ class Wiring:
     def __post_init__(self) -> None:
         one_of("the reach of the bonds", self.reach, self.reaches)
         if len(self.edits) > MOST_EDITS:
-            raise ValueError(f"A bench holds up to {MOST_EDITS:,} edited bonds, not {len(self.edits):,}.")
+            raise Refusal(f"A bench holds up to {MOST_EDITS:,} edited bonds, not {len(self.edits):,}.")
         size = self.home.instance.size
         if self.reach == "long-range" and (pairs := size * (size - 1) // 2) > limits.BONDS:
-            raise ValueError(
+            raise Refusal(
                 f"Long-range bonds join every pair: {size:,} spins would need {pairs:,}, "
                 f"and the limit is {limits.BONDS:,}."
             )
@@ -49,7 +50,7 @@ class Wiring:
     @classmethod
     def of(cls, instance: Instance) -> Wiring:
         if instance.size == 0:
-            raise ValueError("The workbench needs at least one spin.")
+            raise Refusal("The workbench needs at least one spin.")
         limits.check_run(instance.size, len(instance.bonds.first), 1)
         home = Geometry(instance)
         return cls(home, "given" if home.lattice is None else "periodic" if home.lattice.periodic else "open")
@@ -106,7 +107,7 @@ class Wiring:
     def with_bond(self, one: int, other: int, coupling: float | None) -> Wiring:
         """Change or add the bond between two sites, or with None remove it."""
         if one == other:
-            raise ValueError("A bond joins two different sites.")
+            raise Refusal("A bond joins two different sites.")
         first, second = sorted((one, other))
         coupling = None if coupling is None else finite_number("J", coupling)
         edits = {edit[:2]: edit for edit in self.edits}

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from solver.errors import Refusal
 
-class FormatError(ValueError):
+
+class FormatError(Refusal):
     """A file that cannot be read. The message is plain text that may quote the file: escape it for HTML."""
 
     def __init__(self, cause: str, line: int | None = None) -> None:

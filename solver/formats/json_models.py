@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.conventions import Terms
+from solver.errors import Refusal
 from solver.formats.errors import FormatError, Limits, quoted
 from solver.formats.listing import Listing
 
@@ -212,7 +213,7 @@ def format_dimod(terms: Terms) -> str:
 def _plain_label(label: object) -> object:
     if isinstance(label, np.generic):
         return label.item()
-    raise ValueError(f"JSON can hold labels that are numbers, text or tuples of these, not {label!r}")
+    raise Refusal(f"JSON can hold labels that are numbers, text or tuples of these, not {label!r}")
 
 
 def format_bqpjson(terms: Terms, numbers: Integers) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.conventions import Terms
+from solver.errors import Refusal
 from solver.formats.edge_list import TRIPLE, bare_listing
 from solver.formats.errors import FormatError, quoted
 from solver.formats.files import protect_cell, unprotect_cell
@@ -154,9 +155,9 @@ def format_table(terms: Terms, named: bool) -> str:
     if named:
         for name in map(str, terms.labels):
             if not name or not name.isprintable() or name != name.strip() or name.startswith("# "):
-                raise ValueError(f"the label {name!r} would not survive in a CSV file: write JSON instead")
+                raise Refusal(f"the label {name!r} would not survive in a CSV file: write JSON instead")
         if len(set(labels)) < len(labels):
-            raise ValueError("two labels are the same as text, so CSV would merge them: write JSON instead")
+            raise Refusal("two labels are the same as text, so CSV would merge them: write JSON instead")
     out = io.StringIO()
     out.write("source,target,weight\n")
     csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.conventions import Terms, to_terms
+from solver.errors import Refusal
 from solver.formats import json_models
 from solver.formats.edge_list import format_rows, needed, own_numbers, select
 from solver.formats.files import write_atomically
@@ -33,7 +34,7 @@ def to_text(instance: Instance, format: str = "list") -> str:
 def _format_of(name: str) -> str:
     ending = file_ending(name)
     if ending in (".npy", ".sparse", ".latfile", ".tsv", ".xlsx"):
-        raise ValueError(f"cannot write {ending} files: the formats are {', '.join(_WRITERS)}")
+        raise Refusal(f"cannot write {ending} files: the formats are {', '.join(_WRITERS)}")
     return _ENDINGS.get(ending, "list")
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.errors import Refusal
 from solver.instance import Instance
 from solver.memory import require_memory
 from solver.result import Generation, Result
@@ -86,25 +87,25 @@ class Stepper:
         return None
 
     def seek(self, address: str) -> Step:
-        """To the step with this address. For one that the run lacks, raises ValueError and stays put."""
+        """To the step with this address. For one that the run lacks, raises a Refusal and stays put."""
         match = ADDRESS.fullmatch(address) if isinstance(address, str) else None
         if match is None:
-            raise ValueError(f"an address looks like '2.0.14' (generation, family, stage), not {address!r}")
+            raise Refusal(f"an address looks like '2.0.14' (generation, family, stage), not {address!r}")
         generation, stage, event = int(match[1]), int(match[3]), None if match[4] is None else int(match[4])
         missing = f"this run has no step {address!r}"
         if not self.timeline.has_generation(generation):
-            raise ValueError(f"{missing}: its last generation is {self.timeline.end().generation}")
+            raise Refusal(f"{missing}: its last generation is {self.timeline.end().generation}")
         families = self.timeline.family_count(generation)
         if match[2] == "result" and not self.timeline.is_last(generation):
-            raise ValueError(f"{missing}: generation {generation} is not its last")
+            raise Refusal(f"{missing}: generation {generation} is not its last")
         if match[2].isdigit() and int(match[2]) >= families:
-            raise ValueError(f"{missing}: generation {generation} has families 0 to {families - 1}")
+            raise Refusal(f"{missing}: generation {generation} has families 0 to {families - 1}")
         place = Place(generation, int({"end": families, "result": families + 1}.get(match[2], match[2])))
         stages = self.timeline.steps(place)
         if stage >= len(stages):
-            raise ValueError(f"{missing}: that family has stages 0 to {len(stages) - 1}")
+            raise Refusal(f"{missing}: that family has stages 0 to {len(stages) - 1}")
         if event is not None and event >= self._event_count(place, stage):
-            raise ValueError(f"{missing}: that stage has {self._event_count(place, stage)} steps inside it")
+            raise Refusal(f"{missing}: that stage has {self._event_count(place, stage)} steps inside it")
         return self.go(Cursor(place, stage, event))
 
     def finish(self) -> Result:

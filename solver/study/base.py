@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
+from solver.errors import Refusal
 from solver.generators import MAX_BONDS
 from solver.study.sample import Sample
 from solver.validation import whole_number
@@ -97,7 +98,7 @@ class Study(ABC):
             raise TypeError(f"{name} must be a list of whole numbers, not {values!r}")
         numbers = {whole_number(f"each of the {name}", value, minimum, maximum) for value in values}
         if not numbers:
-            raise ValueError(f"{name} must hold at least one number")
+            raise Refusal(f"{name} must hold at least one number")
         object.__setattr__(self, name, tuple(sorted(numbers)))
 
 

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from solver.cores import available_cores
+from solver.errors import Refusal
 from solver.study.base import Row, Study
 from solver.study.results import Results, identity
 from solver.study.storage import appending
@@ -55,7 +56,7 @@ def run(
     if client is not None and not hasattr(client, "get_executor"):
         raise TypeError(f"client must be a distributed.Client, not {client!r}")
     if client is not None and threads is not None:
-        raise ValueError("threads is for a local study: on Dask, each worker has its own number of threads")
+        raise Refusal("threads is for a local study: on Dask, each worker has its own number of threads")
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
     report = progress or (lambda done, total: None)
     failures: list[str] = []

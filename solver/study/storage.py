@@ -18,6 +18,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from solver.errors import Refusal
 from solver.study.base import VERSION, Row, Study, setting_text
 from solver.study.experiments import EXPERIMENTS
 from solver.study.results import Results, identity
@@ -28,7 +29,7 @@ LINE_START = b'{"version": '
 LARGEST = 2**53
 
 
-class ResultsError(ValueError):
+class ResultsError(Refusal):
     """A file is not a study's results, or not this study's."""
 
 
@@ -142,7 +143,7 @@ def _parse(data: bytes, name: str) -> tuple[Results | None, int]:
         try:
             study = _check_row(row, study)
             if rows.setdefault(identity(row), row) is not row:
-                raise ValueError(f"sample {row['sample']} of size {row['size']} is there twice")
+                raise Refusal(f"sample {row['sample']} of size {row['size']} is there twice")
         except (TypeError, ValueError) as error:
             raise ResultsError(f"{name}, line {number}: {error}") from None
     if study is None:
@@ -154,24 +155,24 @@ def _parse(data: bytes, name: str) -> tuple[Results | None, int]:
 def _check_row(row: Any, study: Study | None) -> Study:
     """The study that a row belongs to, given that of the rows before it."""
     if not isinstance(row, dict) or not {"version", "experiment", "settings", "size", "sample"} <= row.keys():
-        raise ValueError("this is not a line of a study's results")
+        raise Refusal("this is not a line of a study's results")
     if row["version"] != VERSION:
-        raise ValueError(f"the format has version {row['version']!r:.20}, and this release reads {VERSION}")
+        raise Refusal(f"the format has version {row['version']!r:.20}, and this release reads {VERSION}")
     if not isinstance(row["experiment"], str) or row["experiment"] not in EXPERIMENTS:
-        raise ValueError(f"there is no experiment {row['experiment']!r:.60}")
+        raise Refusal(f"there is no experiment {row['experiment']!r:.60}")
     if not _fits(row["sample"], int):
-        raise ValueError("sample must be a whole number of at least 0")
+        raise Refusal("sample must be a whole number of at least 0")
     if study is not None and (row["experiment"], row["settings"]) != (study.name, study.settings):
-        raise ValueError("the settings differ from those of the first line")
+        raise Refusal("the settings differ from those of the first line")
     experiment, settings = EXPERIMENTS[row["experiment"]], row["settings"]
     if not isinstance(settings, dict) or settings.keys() != experiment(sizes=[4]).settings.keys():
-        raise ValueError(f"these are not the settings of the experiment {experiment.name}")
+        raise Refusal(f"these are not the settings of the experiment {experiment.name}")
     study = experiment(sizes=[row["size"]], samples=row["sample"] + 1, **settings)
     for column, kind in study.columns.items():
         if not _fits(row.get(column), kind):
-            raise ValueError(f"{column} is missing or damaged")
+            raise Refusal(f"{column} is missing or damaged")
     if not study.consistent(row):
-        raise ValueError("the measurements do not match the settings")
+        raise Refusal("the measurements do not match the settings")
     return study
 
 

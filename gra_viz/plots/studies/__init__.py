@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import holoviews as hv
 
 from gra_viz.plots.studies.figures import FIGURES, Focus
+from solver.errors import Refusal
 from solver.study import Results
 
 __all__ = ["chart"]
@@ -27,5 +28,5 @@ def charts(results: Sequence[Results], focus: Focus | None = None) -> list[hv.Ov
     results = [result for result in results if result.rows]
     names = sorted({result.study.name for result in results})
     if len(names) != 1:
-        raise ValueError(f"a chart needs samples of one experiment, not of {' and '.join(names) or 'none'}")
+        raise Refusal(f"a chart needs samples of one experiment, not of {' and '.join(names) or 'none'}")
     return FIGURES[names[0]](results, focus)
