@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,31 +14,79 @@ from solver.errors import Refusal
 from solver.instance import Instance
 from solver.validation import finite_number
 
+_FIELD_NAMES = ("field", "bias", "h", "linear")
+"""Attributes of a node that hold its field in the graphs of other tools."""
 
-def from_networkx(graph: Any, convention: str, maximize: bool, weight: str, field: str) -> Instance:
+
+def from_networkx(
+    graph: Any, convention: str, maximize: bool, weight: str | None, field: str | None
+) -> Instance:
     if not hasattr(graph, "is_directed"):
         raise TypeError(f"graph must be a networkx graph, not a {type(graph).__name__}")
+    notes = _check_attributes(graph, convention, weight, field)
     site = {node: index for index, node in enumerate(graph)}
-    constant = finite_number("the graph's offset", graph.graph.get("offset", 0.0))
+    # dimod keeps a model's offset as an attribute of the graph object.
+    constant = finite_number("the graph's offset", graph.graph.get("offset", getattr(graph, "offset", 0.0)))
     rows = []
-    for node, value in graph.nodes(data=field, default=0.0):
-        rows.append((site[node], site[node], finite_number(f"the {field} of node {node!r}", value)))
+    for node, data in graph.nodes(data=True):
+        value = finite_number(f"the {field} of node {node!r}", data.get(field, 0.0))
+        rows.append((site[node], site[node], value))
         if convention == "maxcut" and value:
             raise Refusal(f"max-cut has no fields, but node {node!r} has one")
-    weighted = False
-    for one, other, value in graph.edges(data=weight):
-        weighted |= value is not None
+    for one, other, data in graph.edges(data=True):
+        value = data.get(weight)
         value = 1.0 if value is None else finite_number(f"the {weight} of edge ({one!r}, {other!r})", value)
         if site[one] == site[other] and convention in ("physics", "ocean"):  # s·s = 1
             constant += value if convention == "ocean" else -value
         else:
             rows.append((site[one], site[other], value))
-    if not weighted and weight != "weight" and graph.number_of_edges():
-        raise Refusal(f"no edge has the attribute {weight!r}")
     terms = _terms(rows, list(site), constant)
-    return to_instance(
+    instance = to_instance(
         _mirrors_once(terms, convention) if graph.is_directed() else terms, convention, maximize
     )
+    instance.description = " ".join(notes)
+    return instance
+
+
+def _check_attributes(graph: Any, convention: str, weight: str | None, field: str | None) -> list[str]:
+    """Refuse a graph whose numbers stand under other names. Return a sentence for each that is passed over."""
+    on_edges = _numeric_attributes(data for *_, data in graph.edges(data=True))
+    on_nodes = _numeric_attributes(data for _, data in graph.nodes(data=True))
+    weighted = sum(data.get(weight) is not None for *_, data in graph.edges(data=True))
+    edges = graph.number_of_edges()
+    if weight is not None and edges and not weighted and (on_edges or weight != "weight"):
+        raise Refusal(
+            f"no edge has the attribute {weight!r}{_others(on_edges)}: name the one that holds the weights "
+            "with weight=, or pass weight=None to give every edge the weight 1"
+        )
+    if field is not None and len(graph) and not any(field in data for _, data in graph.nodes(data=True)):
+        likely = [name for name in _FIELD_NAMES if name in on_nodes]
+        if likely or field != "field":
+            raise Refusal(
+                f"no node has the attribute {field!r}{_others(likely or on_nodes)}: name the one that holds "
+                "the fields with field=, or pass field=None for no fields"
+            )
+    if getattr(getattr(graph, "vartype", None), "name", "") == "BINARY" and convention != "qubo":
+        raise Refusal(f"the graph is dimod's, over 0 and 1: its convention is 'qubo', not {convention!r}")
+    notes = [f"The edges' attribute {name!r} is ignored." for name in on_edges if name != weight]
+    notes += [f"The nodes' attribute {name!r} is ignored." for name in on_nodes if name != field]
+    if 0 < weighted < edges:
+        notes.append(f"{edges - weighted:,} of the {edges:,} edges have no {weight!r} and count as 1.")
+    return notes
+
+
+def _numeric_attributes(attributes: Iterable[Mapping[Any, Any]]) -> list[Any]:
+    names = (
+        name
+        for data in attributes
+        for name, value in data.items()
+        if isinstance(value, numbers.Number) and not isinstance(value, bool)
+    )
+    return list(dict.fromkeys(names))
+
+
+def _others(names: list[Any]) -> str:
+    return f", but some have {' and '.join(map(repr, names[:5]))}" if names else ""
 
 
 def to_networkx(instance: Instance) -> Any:
@@ -55,6 +104,9 @@ def to_networkx(instance: Instance) -> Any:
 def from_matrix(
     matrix: Any, convention: str, maximize: bool, offset: float, labels: Sequence[Hashable] | None
 ) -> Instance:
+    if hasattr(matrix, "columns") and hasattr(matrix, "loc"):
+        matrix, names = _aligned(matrix)
+        labels = names if labels is None else labels
     is_sparse = hasattr(matrix, "tocoo")
     matrix = matrix.tocoo(copy=True) if is_sparse else np.asarray(matrix)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -75,6 +127,27 @@ def from_matrix(
         finite_number(f"matrix[{terms.first[term]}, {terms.second[term]}]", terms.weight[term])
     terms = terms._replace(constant=finite_number("offset", offset))
     return to_instance(_mirrors_once(terms, convention), convention, maximize)
+
+
+def _aligned(frame: Any) -> tuple[Any, list[Hashable]]:
+    """A pandas frame's values with the columns in the order of the rows, and the spins' names."""
+    rows, columns = frame.index.tolist(), frame.columns.tolist()
+    numbered = list(range(len(rows)))
+    if len(rows) != len(columns) or rows == columns:
+        return frame.to_numpy(), rows
+    # Reading a CSV file makes text of the columns' names, and numbers of the rows' names.
+    for key in (lambda name: name, str):
+        place = {key(name): index for index, name in enumerate(columns)}
+        if len(place) == len(rows) and place.keys() == set(map(key, rows)):
+            return frame.to_numpy()[:, [place[key(name)] for name in rows]], rows
+    if numbered in (rows, columns):  # only one side was given names
+        return frame.to_numpy(), columns if rows == numbered else rows
+    if odd := [name for name in rows if name not in columns]:
+        raise Refusal(
+            f"the frame has a row {odd[0]!r} but no such column: give its rows and columns the same "
+            "names, or pass frame.to_numpy() to pair them by position"
+        )
+    raise Refusal("the frame's rows and columns must each have different names")
 
 
 def to_numpy(instance: Instance, convention: str) -> tuple[Floats, float]:

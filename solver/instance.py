@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import ROUNDING, Bonds, Floats, Graph
 from solver.errors import Refusal
-from solver.validation import finite_number, spin_array
+from solver.validation import finite_number, real_array, site_array, spin_array
 
 
 @dataclass(frozen=True)
@@ -109,11 +110,9 @@ class Instance:
         description: str = "",
     ) -> Instance:
         """From bonds between sites numbered from 0, and one field per site. Bonds add as in `from_edges`."""
-        field = np.array(fields, dtype=np.float64)
+        field = real_array("fields", fields).copy()
         bonds = Bonds(
-            np.asarray(first, dtype=np.int64),
-            np.asarray(second, dtype=np.int64),
-            np.asarray(couplings, dtype=np.float64),
+            site_array("first", first), site_array("second", second), real_array("couplings", couplings)
         )
         offset = finite_number("offset", offset)
         _check_arrays(bonds, field, range(field.size) if labels is None else labels)
@@ -136,10 +135,14 @@ class Instance:
         convention: str = "physics",
         *,
         maximize: bool = False,
-        weight: str = "weight",
-        field: str = "field",
+        weight: str | None = "weight",
+        field: str | None = "field",
     ) -> Instance:
-        """From the edges' `weight` (1 if absent), the nodes' `field` and the graph's "offset"."""
+        """From the edges' attribute `weight`, the nodes' attribute `field` and the graph's "offset".
+
+        Edges without numbers count as 1. If the numbers stand under another name, the error names it;
+        `weight=None` and `field=None` ignore them. The description lists the attributes that were ignored.
+        """
         return _conversions().from_networkx(graph, convention, maximize, weight, field)
 
     @staticmethod
@@ -151,8 +154,9 @@ class Instance:
         offset: float = 0.0,
         labels: Sequence[Hashable] | None = None,
     ) -> Instance:
-        """From a square NumPy or SciPy sparse matrix, whose diagonal holds fields or linear terms.
+        """From a square NumPy, SciPy or pandas matrix, whose diagonal holds fields or linear terms.
 
+        A frame's columns are matched to its rows by name, and the names become the labels.
         "qubo" is x′Qx. In the other conventions a symmetric matrix and one triangle of it mean the same.
         """
         return _conversions().from_matrix(matrix, convention, maximize, offset, labels)
@@ -245,6 +249,8 @@ def _check_arrays(bonds: Bonds, field: Floats, labels: Sequence[Hashable]) -> No
         raise Refusal(f"first, second and couplings must be flat and of one length, not {shapes}")
     if field.shape != (len(labels),):
         raise Refusal(f"fields must have shape ({len(labels)},), one per spin, not {field.shape}")
+    if not isinstance(labels, range) and len(set(labels)) < len(labels):
+        raise Refusal(f"labels must differ, but {Counter(labels).most_common(1)[0][0]!r} names several spins")
     for sites in bonds[:2]:
         for bond in np.flatnonzero((sites < 0) | (sites >= len(field)))[:1]:
             raise Refusal(f"bond {bond} ends at site {sites[bond]}, but there are {len(field)} sites")

@@ -61,10 +61,10 @@ class GeneticRenormalizationSampler(dimod.Sampler, dimod.Initialized):
 
         Without a `seed` one is drawn, and kept in the sample set's `info`. A search does not start from
         its initial state, but returns it if it finds nothing as good. Ctrl-C, or a true result from
-        `interrupt_function` (called between reads), returns the reads so far.
+        `interrupt_function` (called between reads), returns the reads so far. An unknown option is
+        ignored with a warning, as dimod requires of a sampler.
         """
-        for name in options.keys() - self.parameters.keys():
-            raise TypeError(f"there is no option {name!r}; the options are {', '.join(self.parameters)}")
+        options = self.remove_unknown_kwargs(**options)
         if interrupt_function is not None and not callable(interrupt_function):
             raise TypeError(f"interrupt_function must be callable, not {interrupt_function!r}")
         instance = Instance.from_dimod(bqm)

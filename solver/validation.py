@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import Spins
+from solver.arrays import Floats, Integers, Spins
 from solver.errors import Refusal
 
 
@@ -37,6 +37,27 @@ def one_of(name: str, value: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise Refusal(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
     return value
+
+
+def real_array(name: str, values: ArrayLike) -> Floats:
+    """The values as floats. Complex numbers are refused, where a plain cast would drop their imaginary part."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind != "c" or not array.imag.any():
+            return np.asarray(array.real, dtype=np.float64)
+    except (ValueError, OverflowError) as error:
+        raise Refusal(f"{name} must hold real numbers: {error}") from None
+    raise Refusal(f"{name} must hold real numbers, not complex ones")
+
+
+def site_array(name: str, values: ArrayLike) -> Integers:
+    """The values as site numbers. A fraction is refused, where a plain cast would round it down."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+        return np.asarray(values, dtype=np.int64)
+    array = real_array(name, values)
+    for index in np.flatnonzero((array != np.round(array)) | (np.abs(array) > 2**53))[:1]:
+        raise Refusal(f"{name} must hold site numbers, but {name}[{index}] is {array.flat[index]}")
+    return array.astype(np.int64)
 
 
 def spin_array(name: str, values: ArrayLike, size: int, dimensions: Collection[int] = (1, 2)) -> Spins:

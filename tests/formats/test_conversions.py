@@ -3,6 +3,7 @@ import sys
 
 import networkx
 import numpy as np
+import pandas
 import pytest
 import scipy.sparse
 
@@ -88,9 +89,48 @@ def test_dimod_round_trip_in_both_vartypes(instance, configurations):
         assert (again.labels, again.energy(spins).tolist()) == (instance.labels, energies)
 
 
+@pytest.mark.parametrize(("vartype", "convention"), [("SPIN", "ocean"), ("BINARY", "qubo")])
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_dimods_graph_is_read_once_its_attributes_are_named(vartype, convention, configurations):
+    dimod = pytest.importorskip("dimod")
+    model = dimod.BQM({"a": 2, "b": 0}, {"ab": -5}, 1.5, vartype)
+    graph = dimod.to_networkx_graph(model)
+    for options in ({}, {"weight": "bias"}, {"field": "bias"}):
+        with pytest.raises(solver.Refusal, match="some have 'bias'"):
+            Instance.from_networkx(graph, convention, **options)
+    instance = Instance.from_networkx(graph, convention, weight="bias", field="bias")
+    exact = dimod.ExactSolver().sample(model).record.energy
+    assert sorted(instance.energy(configurations(2))) == sorted(exact)
+
+
+def test_the_description_names_what_a_graph_holds_in_vain():
+    graph = networkx.Graph([(0, 1, {"weight": 3, "length": 9, "colour": "red"}), (1, 2)])
+    instance = Instance.from_networkx(graph)
+    assert instance.description == (
+        "The edges' attribute 'length' is ignored. 1 of the 2 edges have no 'weight' and count as 1."
+    )
+    assert Instance.from_networkx(graph, weight=None).bonds.coupling.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize(("rows", "columns"), [("abc", "cab"), ([5, 6, 7], "756"), ([0, 1, 2], [2, 0, 1])])
+def test_a_frame_is_aligned_by_name(rows, columns):
+    values = np.array([[1, 2, 3], [0, 4, 5], [0, 0, 6]])
+    frame = pandas.DataFrame(values[:, [2, 0, 1]], list(rows), list(columns))
+    instance = Instance.from_matrix(frame, "physics")
+    assert instance.labels == tuple(rows)
+    assert (instance.bonds.coupling.tolist(), instance.fields.tolist()) == ([2, 3, 5], [1, 4, 6])
+
+
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
+        (lambda: Instance.from_matrix(pandas.DataFrame(np.eye(2), [*"ab"], [*"ac"]), "qubo"), "row 'b'"),
+        (lambda: Instance.from_networkx(networkx.path_graph(2), field="bais"), "attribute 'bais'"),
+        (lambda: Instance.from_networkx(networkx.Graph([(0, 1, {"J": 2})])), "some have 'J'"),
+        (lambda: Instance.from_arrays([0.9], [1], [1], [0, 0]), r"first\[0\] is 0.9"),
+        (lambda: Instance.from_arrays([0], [np.nan], [1], [0, 0]), r"second\[0\] is nan"),
+        (lambda: Instance.from_arrays([0], [1], np.array([1j]), [0, 0]), "couplings must hold real"),
+        (lambda: Instance.from_arrays([0], [1], [1], [0, 0], labels="aa"), "'a' names several"),
         (lambda: Instance.from_matrix([[0, np.nan], [0, 0]], "qubo"), r"matrix\[0, 1\] must be finite"),
         (lambda: Instance.from_matrix(np.ones((2, 3)), "qubo"), "square"),
         (lambda: Instance.from_matrix(np.eye(2) * 1j, "qubo"), "real numbers"),

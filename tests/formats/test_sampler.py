@@ -59,9 +59,11 @@ def test_a_read_is_no_worse_than_its_initial_state(vartype, sample):
     assert reads.record.energy.max() <= good.energy + 1e-9
 
 
-def test_a_misspelt_option_is_an_error(sample):
-    with pytest.raises(TypeError, match="'num_read'"):
-        sample(dimod.BQM("SPIN"), num_read=2)
+@pytest.mark.parametrize("option", ["num_read", "label", "chain_strength"])
+def test_an_unknown_option_is_named_in_dimods_warning(option, sample):
+    with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match=repr(option)):
+        reads = sample(dimod.BQM({"a": 1}, {}, 0, "SPIN"), **{option: 2})
+    assert reads.record.energy.tolist() == [-1]
 
 
 def test_without_dimod_the_error_names_the_extra():
