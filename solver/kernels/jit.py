@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -9,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba.extending import intrinsic
+
+from solver.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,10 +24,10 @@ def kernel(function: Function, **options: bool) -> Function:
     # numba checks only a function's own file for changes, yet stores the code of all that it calls.
     # The cache files are named after the function, so a name that covers the callees keeps them fresh.
     function.__qualname__ += f"_{_sources_digest(Path(function.__code__.co_filename).parent):08x}"
-    try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS, **options)(function))
-    except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(**OPTIONS, **options)(function))
+    compiled = numba.njit(**OPTIONS, **options)(function)
+    with suppress(RuntimeError, OSError):  # No cache folder is writable.
+        compiled._cache = KernelCache(function)  # This is what numba's `cache=True` does with its own class.
+    return cast(Function, compiled)
 
 
 def in_place(function: Function) -> Function:
@@ -62,5 +65,11 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 @cache
 def _sources_digest(folder: Path) -> int:
     here = Path(__file__).parent
-    files = sorted({*folder.glob("*.py"), *here.glob("*.py"), *here.parent.glob("arrays.py")})
-    return zlib.crc32(b"".join(file.read_bytes() for file in files))
+    files: set[Path] = set()
+    for place, pattern in (folder, "*.py"), (here, "*.py"), (here.parent, "arrays.py"):
+        # An editor's lock file, such as .#jit.py, is no source and may not be readable.
+        found = {file for file in place.glob(pattern) if not file.name.startswith(".")}
+        if not found:  # A digest of nothing would never change, and stale machine code would run.
+            raise ImportError(f"the solver needs its source files, and there is no {place / pattern}")
+        files |= found
+    return zlib.crc32(b"".join(file.read_bytes() for file in sorted(files)))
