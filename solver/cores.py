@@ -1,15 +1,20 @@
 """The cores that a search may use, and how a thread is woken on a free one."""
 
 import ctypes
+import math
 import os
 from contextlib import suppress
+
+from solver import cgroups
 
 # Linux only. PyDLL keeps the GIL, which costs less than giving it up for so short a call.
 _LIBC = ctypes.PyDLL(None) if hasattr(os, "sched_setaffinity") else None
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, or fewer if its job's CPU quota cannot keep them busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min([cores, *map(math.ceil, cgroups.cpu_quotas())])
 
 
 def steer_away(thread: int) -> set[int]:

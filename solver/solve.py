@@ -42,9 +42,10 @@ def solve(
 
     `method="paper"` is the paper's algorithm, and `population` is its M, by default 100.
 
-    `threads` defaults to all cores. The search ends early at the time limit, at an energy of `target` or
-    below, on Ctrl-C, or when `cancel` is set; it then returns the best so far. A request that the free
-    memory cannot hold raises a MemoryError at once.
+    `threads` defaults to the cores that the process may use, and under a time limit it is at most that.
+    The search ends early at the time limit, at an energy of `target` or below, on Ctrl-C, or when `cancel`
+    is set; it then returns the best so far. A request that the free memory cannot hold raises a MemoryError
+    at once.
     """
     if not isinstance(instance, Instance):
         raise TypeError(f"instance must be a solver.Instance, not a {type(instance).__name__}")
@@ -54,6 +55,9 @@ def solve(
     threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
     if time_limit is not None and finite_number("time_limit", time_limit) <= 0:
         raise Refusal(f"time_limit must be a positive number of seconds, not {time_limit}")
+    if time_limit is not None and threads > 1:
+        # A timed search divides its effort among its threads, so those without a core only thin it out.
+        threads = min(threads, available_cores())
     if target is not None:
         target = finite_number("target", target)
 

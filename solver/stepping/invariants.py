@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from solver.arrays import ROUNDING, Floats, Spins
 from solver.cluster_faults import check_clusters
-from solver.evolution import strictly_more_optimized
 from solver.instance import Instance
 from solver.renormalization import Renormalization
 from solver.stepping.search import Growth
@@ -59,9 +59,24 @@ def violations(step: Step) -> Iterator[str]:
     if step.kind is Kind.TRIMMING and len(step.energies) > len(frame.energies):
         yield "the new generation is larger than the old"
     if step.kind is Kind.GENERATION_END and step.generation > 0:
-        new, old = step.produced.energies, frame.old.energies
-        if new[0] > old[0] + tolerance or not strictly_more_optimized(new, old, rounding):
-            yield "the generation is not strictly more optimized than the one before"
+        yield from _improvement_violations(step.produced.energies, frame.old.energies, rounding, tolerance)
+
+
+def _improvement_violations(new: Floats, old: Floats, rounding: float, tolerance: float) -> Iterator[str]:
+    """The paper's order: some map from the old generation onto the new one raises no energy.
+
+    Every old member has an image if the best has not risen. By Hall's theorem, every new member can be an
+    image if no energy has more new members at or above it than old ones.
+    """
+    fault = "the generation is not strictly more optimized than the one before"
+    new_above = len(new) - np.searchsorted(np.sort(new), new)
+    old_above = len(old) - np.searchsorted(np.sort(old), new - tolerance)
+    if new.min() > old.min() + tolerance:
+        yield f"{fault}: its best energy is higher"
+    elif (new_above > old_above).any():
+        yield f"{fault}: it has more members at or above some energy"
+    elif len(new) == len(old) and math.fsum([*old, *-new]) <= rounding / 2:
+        yield f"{fault}: it is neither smaller nor lower"
 
 
 def _gains(instance: Instance, spins: Spins) -> Floats:

@@ -141,7 +141,7 @@ def trim(stack: Stack, new: Population) -> Steps[Population]:
     if len(step.removed):
         yield step
     count = min(len(step.produced.energies), len(frame.old.energies))
-    step = keep(Kind.TRIMMING, "8'", stack, step.produced, np.arange(count))
+    step = keep_first(Kind.TRIMMING, "8'", stack, step.produced, count)
     yield step
     return step.produced
 
@@ -168,7 +168,7 @@ def close_generation(frame: Frame, new: Population, rounding: float) -> Steps[No
         new = yield from trim(stack, new)
         count = survivor_count(new.energies, frame.old.energies, rounding)
         if count < len(new.energies):
-            step = keep(Kind.WORST_DROPPED, "M3", stack, new, np.arange(count))
+            step = keep_first(Kind.WORST_DROPPED, "M3", stack, new, count)
             yield step
             new = step.produced
     yield Step(Kind.GENERATION_END, "M4", stack, new)
@@ -190,3 +190,10 @@ def keep(kind: Kind, line: str, stack: Stack, population: Population, rows: Inte
     """The step that keeps these rows of a population and throws the others away."""
     removed = np.delete(population.energies, rows) + stack[-1].constant
     return Step(kind, line, stack, select(population, rows), removed)
+
+
+def keep_first(kind: Kind, line: str, stack: Stack, population: Population, count: int) -> Step:
+    """As `keep` for the first rows, which need no copy."""
+    spins, energies = population
+    kept = Population(spins[:count], energies[:count])
+    return Step(kind, line, stack, kept, energies[count:] + stack[-1].constant)

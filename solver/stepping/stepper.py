@@ -44,7 +44,7 @@ class Stepper:
         self.instance = instance
         self.population = whole_number("population", population, 1)
         self.seed = whole_number("seed", seed, 0)
-        require_memory(instance, self.population, threads=1)
+        require_memory(instance, self.population, threads=1, stepping=True)
         self.check_invariants = check_invariants
         self.timeline = Timeline(instance, self.population, self.seed)
         self.cursor: Cursor | None = None

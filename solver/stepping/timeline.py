@@ -1,25 +1,30 @@
-"""Random access to a run: a population is kept per generation, and one family at a time is replayed."""
+"""Random access to a run: each generation is kept as bits, and one family at a time is replayed."""
 
 from __future__ import annotations
 
 from collections import OrderedDict
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import ROUNDING, Integers, Population
-from solver.evolution import Evolution, join
+from solver.evolution import Evolution
 from solver.instance import Instance
+from solver.kernels.population import rank_distinct
+from solver.kernels.renormalization import candidates
 from solver.kernels.streams import stream
 from solver.result import Generation
 from solver.stepping import recursion
+from solver.stepping.brood import Brood
 from solver.stepping.steps import Frame, Step, StepKind
 from solver.watch import Watch
 
 CHAPTERS_KEPT = 4
+POPULATIONS_KEPT = 2
 
 
 class Place(NamedTuple):
@@ -37,20 +42,21 @@ class Place(NamedTuple):
 class _Record:
     """One generation, filled in as far as it has been needed."""
 
-    old: Population
-    families: list[Integers]
-    children: list[Population] = field(default_factory=list)
-    survivors: Population | None = None
+    used: Integers  # how much of the queue of parents is used before each family, and after the last
+    children: Brood
+    survivors: Integers | None = None  # rows of the children, best first
 
 
 class Timeline:
+    """The generations of one run, computed as far as they are asked for."""
+
     def __init__(self, instance: Instance, population: int, seed: int) -> None:
         self.instance = instance
         self.population = population
         self._watch = Watch(instance)
         self._evolution = Evolution(self._watch, seed)
-        nobody = Population(np.empty((0, instance.size), np.int8), np.empty(0))
-        self._records = [_Record(nobody, [])]
+        self._records = [_Record(np.zeros(population + 1, np.int64), Brood(instance.size))]
+        self._populations: OrderedDict[int, Population] = OrderedDict()
         self._chapters: OrderedDict[Place, list[Step]] = OrderedDict()
 
     def abandon(self) -> None:
@@ -58,10 +64,10 @@ class Timeline:
         self._watch.halt("interrupted")
 
     def family_count(self, generation: int) -> int:
-        return len(self._record(generation).families) if generation else self.population
+        return len(self._record(generation).used) - 1
 
     def is_last(self, generation: int) -> bool:
-        return len(self.survivors(generation).energies) == 1
+        return len(self._surviving_rows(generation)) == 1
 
     def has_generation(self, generation: int) -> bool:
         return not any(self.is_last(earlier) for earlier in range(generation))
@@ -102,68 +108,98 @@ class Timeline:
     def history(self, generations: int) -> tuple[Generation, ...]:
         """The summaries of the first so many generations."""
         if generations:
-            self.survivors(generations - 1)
+            self._surviving_rows(generations - 1)
         return tuple(self._watch.history[:generations])
 
     def survivors(self, generation: int) -> Population:
         """The population at the end of a generation, best first."""
-        record = self._record(generation)
-        if record.survivors is None:
-            new = join(self.children(generation, self.family_count(generation)))
-            record.survivors = self._evolution.survivors(new, record.old if generation else None)
-            self._watch.end_generation(record.survivors)
-        return record.survivors
+        rows = self._surviving_rows(generation)
+        if generation not in self._populations:
+            if len(self._populations) == POPULATIONS_KEPT:
+                self._populations.popitem(last=False)
+            self._populations[generation] = self._records[generation].children.rows(rows)
+        self._populations.move_to_end(generation)
+        return self._populations[generation]
 
-    def children(self, generation: int, count: int) -> list[Population]:
+    def children(self, generation: int, count: int) -> Brood:
         """Those of a generation's first `count` families, from the compiled driver."""
         record = self._record(generation)
         known = len(record.children)
         if known < count:
             if generation:
-                jobs = enumerate(record.families[known:count], known)
-                born = self._evolution.breed(record.old, generation, jobs)
+                old = self._old(generation)
+                queue, used = self._evolution.queue(old, generation), record.used[known : count + 1].tolist()
+                parents = (candidates(queue, first, last - first) for first, last in pairwise(used))
+                born = self._evolution.breed(old, generation, enumerate(parents, known))
             else:
                 starts = self._evolution.random_starts(self.population)
                 born = [recursion.single(*start) for start in zip(*starts, strict=True)]
             self._check_wanted()
-            record.children += born
-        return record.children[:count]
+            for children in born:
+                record.children.append(children)
+        return record.children.first(count)
 
     def steps(self, place: Place) -> list[Step]:
         """A chapter's stages: its steps, apart from those inside local searches."""
         if place not in self._chapters:
+            self._make_room(place)
             self._chapters[place] = list(self._replay(place))
-            if len(self._chapters) > CHAPTERS_KEPT:
-                self._chapters.popitem(last=False)
         self._chapters.move_to_end(place)
         return self._chapters[place]
 
+    def _make_room(self, place: Place) -> None:
+        """A chapter holds on to the population of its parents, and a closing to that of the children too."""
+        closes = place == self.closing(place.generation)
+        for kept in list(self._chapters):
+            if abs(kept.generation - place.generation) > 1 or (
+                closes and kept == self.closing(kept.generation)
+            ):
+                del self._chapters[kept]
+        if len(self._chapters) == CHAPTERS_KEPT:
+            self._chapters.popitem(last=False)
+
+    def _old(self, generation: int) -> Population:
+        """The population with which a generation begins."""
+        if generation:
+            return self.survivors(generation - 1)
+        return Population(np.empty((0, self.instance.size), np.int8), np.empty(0))
+
+    def _surviving_rows(self, generation: int) -> Integers:
+        record = self._record(generation)
+        if record.survivors is None:
+            new = self.children(generation, self.family_count(generation)).joined()
+            survivors = self._evolution.survivors(new, self._old(generation) if generation else None)
+            self._watch.end_generation(survivors)
+            ranking = rank_distinct(new, len(new.energies), self._evolution.symmetric)
+            record.survivors = ranking[: len(survivors.energies)]
+        return record.survivors
+
     def _record(self, generation: int) -> _Record:
-        while len(self._records) <= generation:
-            old = self.survivors(len(self._records) - 1)
-            self._records.append(_Record(old, list(self._evolution.families(old, len(self._records)))))
+        while (following := len(self._records)) <= generation:
+            families = self._evolution.families(self._old(following), following)
+            self._records.append(_Record(np.cumsum([0, *map(len, families)]), Brood(self.instance.size)))
         return self._records[generation]
 
     def _replay(self, place: Place) -> Iterator[Step]:
         generation, chapter = place
-        record, families = self._record(generation), self.family_count(generation)
+        old, families = self._old(generation), self.family_count(generation)
         earlier = self.children(generation, min(chapter, families))
         offset = self.instance.offset
-        born = np.concatenate([np.empty(0), *(children.energies for children in earlier)]) + offset
-        frame = Frame(self.instance, offset, record.old, symmetric=self._evolution.symmetric, born=born)
+        born = earlier.energies() + offset
+        frame = Frame(self.instance, offset, old, symmetric=self._evolution.symmetric, born=born)
         random = stream(self._evolution.key, generation, chapter)
 
         steps: Iterator[Step]
         if chapter > families:
             steps = iter([Step(StepKind.RESULT, "M5", (frame,), self.survivors(generation))])
         elif chapter == families:
-            frame = replace(frame, used=tuple(range(len(record.old.energies))))
-            steps = recursion.close_generation(frame, join(earlier), self._watch.rounding)
+            frame = replace(frame, used=tuple(range(len(old.energies))))
+            steps = recursion.close_generation(frame, earlier.joined(), self._watch.rounding)
         elif generation == 0:
             steps = recursion.random_start(frame, random)
         else:
-            used = sum(map(len, record.families[:chapter]))
-            steps = recursion.family((frame,), self._evolution.queue(record.old, generation), used, random)
+            used = int(self._record(generation).used[chapter])
+            steps = recursion.family((frame,), self._evolution.queue(old, generation), used, random)
 
         best = float(np.concatenate([frame.energies, born]).min(initial=np.inf))
         rounding = self._watch.rounding + ROUNDING * abs(offset)

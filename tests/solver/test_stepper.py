@@ -3,15 +3,16 @@ import gc
 import itertools
 import sys
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
 
 import solver
-from solver import breakpoints
+from solver import breakpoints, evolution, memory
 from solver.evolution import Evolution
 from solver.kernels import renormalization as kernels
-from solver.stepping.invariants import violations
+from solver.stepping.invariants import _improvement_violations, violations
 
 LATTICE = solver.edwards_anderson(14, seed=3)
 
@@ -107,6 +108,24 @@ def test_memory_stays_flat_over_a_million_steps():
     # Keeping the steps would take several blocks for each; what is kept is a few chapters.
     assert max(blocks for blocks, _ in marks) - marks[0][0] < 200_000
     assert max(stages for _, stages in marks) < 10_000
+
+
+def test_a_stepper_stays_within_its_estimate_and_keeps_past_generations_small():
+    solver.Stepper(solver.edwards_anderson(8), 6, check_invariants=True).finish()  # This compiles.
+    instance, population = solver.edwards_anderson(10, 3), 400
+    tracemalloc.start()
+    try:
+        run = solver.Stepper(instance, population)
+        history = run.finish().history
+        kept = tracemalloc.get_traced_memory()[0]
+        for generation in (0, 1, 2, 3, 4, 2, 0, 3):
+            run.seek(f"{generation}.end.0")
+            run.seek(f"{generation}.0.0")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert kept < sum(generation.size for generation in history) * instance.size / 3
+    assert 0.25 < peak / memory.needed_bytes(instance, population, 1, stepping=True) < 1
 
 
 def test_steps_cannot_be_changed(steps):
@@ -208,3 +227,23 @@ def test_invariants_notice_a_wrong_energy_a_duplicate_and_a_wrong_spin(steps):
     events["site"][added.event] = (events["site"][0] + 105) % 196
     wrong = dataclasses.replace(added, search=dataclasses.replace(added.search, events=events))
     assert any("does not touch" in fault for fault in violations(wrong))
+
+
+def test_invariants_notice_when_the_rule_of_strict_improvement_is_itself_wrong(monkeypatch):
+    instance = solver.edwards_anderson(4, couplings="pm")
+    monkeypatch.setattr(
+        evolution.strictly_more_optimized, "__code__", (lambda new, old, rounding: True).__code__
+    )
+    run = solver.Stepper(instance, 30)
+    ends = filter(None, (run.step("generation") for _ in range(12)))
+    assert any("not strictly more optimized" in fault for step in ends for fault in violations(step))
+
+
+def test_the_check_of_strict_improvement_agrees_with_trying_every_map():
+    populations = [p for size in (1, 2, 3) for p in itertools.combinations_with_replacement(range(4), size)]
+    for new, old in itertools.product(populations, repeat=2):
+        maps = itertools.product(range(len(new)), repeat=len(old))
+        onto = (images for images in maps if len(set(images)) == len(new))
+        improved = new != old and any(all(new[i] <= e for i, e in zip(to, old, strict=True)) for to in onto)
+        faults = list(_improvement_violations(np.array(new, float), np.array(old, float), 1e-12, 1e-10))
+        assert improved == (not faults), (new, old)
