@@ -67,15 +67,17 @@ class Study(ABC):
     def row(self, size: int, number: int, cancel: threading.Event | None = None) -> Row:
         """Measure one sample. Raises `Cancelled` if `cancel` is set meanwhile."""
         sample = self.sample(size, number, cancel)
+        return {**self.heading(sample), **self.measure(sample), "settings": self.settings}
+
+    def heading(self, sample: Sample) -> Row:
+        """The keys with which a row begins. They say which sample it is."""
         return {
             "version": VERSION,
             "experiment": self.name,
             "dim": self.dim,
-            "size": size,
-            "sample": number,
+            "size": sample.size,
+            "sample": sample.number,
             "instance_seed": sample.instance_seed,
-            **self.measure(sample),
-            "settings": self.settings,
         }
 
     @abstractmethod

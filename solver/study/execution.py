@@ -6,7 +6,7 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING
 from solver.cores import available_cores
 from solver.errors import Refusal
 from solver.study.base import Row, Study
+from solver.study.cluster import Cluster, WrongRelease, unfit_workers
 from solver.study.results import Results, identity
-from solver.study.storage import appending
+from solver.study.storage import appending, belongs
 from solver.validation import whole_number
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def run(
 ) -> Results:
     """Measure the samples that `output` lacks, append each as it finishes, and return all of them.
 
-    The work goes to `threads` threads, by default one for each core, or to a `distributed.Client`. Neither
+    The work goes to `threads` threads, by default one for each usable core, or to a `distributed.Client`. Neither
     changes the results. `progress(done, total)` is called at the start and after each sample. Ctrl-C, or
     setting `cancel`, returns the samples that have finished.
     """
@@ -71,7 +72,14 @@ def run(
                 if future.cancelled():
                     failures.insert(0, "the Dask scheduler was lost, or cancelled the work")
                     break
-                if (error := future.exception()) is not None:
+                error = future.exception()
+                if client is not None:
+                    if error is None and not belongs(future.result(), study, size, number):
+                        error = WrongRelease()
+                    if isinstance(error, ImportError):  # Such a worker would fail every sample that it takes.
+                        failures.insert(0, unfit_workers(client, error))
+                        break
+                if error is not None:
                     failures.append(
                         f"sample {number} of size {size} failed with {type(error).__name__}: {error}"
                     )
@@ -96,12 +104,8 @@ def _measure(
     cancel: threading.Event | None,
 ) -> Generator[tuple[tuple[int, int], Future[Row]], None, None]:
     """Each sample with its future, as it finishes. Closing the generator abandons the rest."""
-    executor: Executor
-    if client is None:
-        executor, backlog, stop = ThreadPoolExecutor(threads, "sample"), 4 * threads, threading.Event()
-    else:
-        # Not pure: a key shared with an earlier study would bring back that study's error or timing.
-        executor, backlog, stop = client.get_executor(pure=False), DASK_BACKLOG, None
+    workers = _Threads(threads, study) if client is None else Cluster(client, study)
+    backlog = 4 * threads if client is None else DASK_BACKLOG
     waiting: dict[Future[Row], tuple[int, int]] = {}
     finished: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()
     try:
@@ -110,33 +114,34 @@ def _measure(
             room = 0 if cancel is not None and cancel.is_set() else min(8, backlog - len(waiting))
             fresh = list(islice(missing, room))
             for sample in fresh:
-                future = _submit(executor, study, sample, stop)
+                future = workers.submit(*sample)
                 waiting[future] = sample
                 future.add_done_callback(finished.put)
             if not waiting:
                 return
+            if not fresh and finished.empty():
+                workers.idle()
             with suppress(queue.Empty):
                 future = finished.get(timeout=0 if fresh else POLL_SECONDS)
                 while True:
                     yield waiting.pop(future), future
                     future = finished.get_nowait()
     finally:
-        if stop is not None:
-            stop.set()
-            executor.shutdown(wait=False, cancel_futures=True)
-        elif client is not None and client.status == "running":
-            executor.shutdown(wait=False)
+        workers.close()
 
 
-def _submit(
-    executor: Executor, study: Study, sample: tuple[int, int], stop: threading.Event | None
-) -> Future[Row]:
-    try:
-        return executor.submit(study.row, *sample, stop)
-    except Exception:
-        if isinstance(executor, ThreadPoolExecutor):
-            raise
-        # Dask refuses work once its scheduler is gone, with an exception of no particular class.
-        lost: Future[Row] = Future()
-        lost.cancel()
-        return lost
+class _Threads:
+    """Hands one study's samples to local threads, as `Cluster` does to Dask."""
+
+    def __init__(self, threads: int, study: Study) -> None:
+        self._pool, self._study, self._stop = ThreadPoolExecutor(threads, "sample"), study, threading.Event()
+
+    def submit(self, size: int, number: int) -> Future[Row]:
+        return self._pool.submit(self._study.row, size, number, self._stop)
+
+    def idle(self) -> None:
+        """Local threads cannot leave, so there is nothing to look into."""
+
+    def close(self) -> None:
+        self._stop.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,13 +39,18 @@ class Results:
         return self.study.sample(size, sample).instance()
 
     def __repr__(self) -> str:
-        count = f"{len(self.rows):,}" + ("" if self.complete else f" of {self.study.total:,}")
-        title = f"{self.study.name}, {self.study.dim}D, seed {self.study.seed}, samples: {count}"
-        table, notes = self.summary()
-        lines = table_text(table)
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        aligned = ("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
-        return "\n".join([title, *aligned, *notes]).rstrip()
+        return summary_text(self)
+
+
+def summary_text(results: Results, shown: Callable[[str], str] = str) -> str:
+    """The summary, with its columns lined up for the cells as they are `shown`."""
+    count = f"{len(results.rows):,}" + ("" if results.complete else f" of {results.study.total:,}")
+    title = f"{results.study.name}, {results.study.dim}D, seed {results.study.seed}, samples: {count}"
+    table, notes = results.summary()
+    lines = [list(map(shown, line)) for line in table_text(table)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    aligned = ("  ".join(map(str.rjust, line, widths)).rstrip() for line in lines)
+    return "\n".join([title, *aligned, *notes]).rstrip()
 
 
 def identity(row: Row) -> tuple[int, int]:

@@ -27,6 +27,8 @@ SYNC_SECONDS = 1.0
 """A line reaches the operating system at once, which is enough for a kill. The disk is for power cuts."""
 LINE_START = b'{"version": '
 LARGEST = 2**53
+LOCKED_BYTE = 2**40
+"""Windows bars readers from locked bytes too, so the lock is on one far beyond the end of any results."""
 
 
 class ResultsError(Refusal):
@@ -47,6 +49,16 @@ def read_bytes(data: bytes, name: str) -> Results:
 
 def encode(row: Row) -> bytes:
     return json.dumps(row, allow_nan=False).encode() + b"\n"
+
+
+def belongs(row: object, study: Study, size: int, number: int) -> bool:
+    """Whether a row from another process is this sample's, in the form that this release reads."""
+    known = study.heading(study.sample(size, number)) | {"settings": study.settings}
+    if not isinstance(row, dict) or any(row.get(key) != value for key, value in known.items()):
+        return False
+    return all(_fits(row.get(column), kind) for column, kind in study.columns.items()) and study.consistent(
+        row
+    )
 
 
 @contextmanager
@@ -85,18 +97,23 @@ def appending(
 
 def _lock(file: BinaryIO, name: str) -> None:
     """Two writers would each measure the missing samples. The lock ends with its process."""
-    if sys.platform == "win32":
-        return
-    import fcntl
-
     try:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
         raise ResultsError(
             f"another study is writing to {name}: wait for it, or choose another file"
         ) from None
     except OSError as error:
-        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):  # some cluster file systems
+        # Some network and cluster file systems have no locks.
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.EINVAL):
             raise
 
 
@@ -144,7 +161,7 @@ def _parse(data: bytes, name: str) -> tuple[Results | None, int]:
             study = _check_row(row, study)
             if rows.setdefault(identity(row), row) is not row:
                 raise Refusal(f"sample {row['sample']} of size {row['size']} is there twice")
-        except (TypeError, ValueError) as error:
+        except (TypeError, Refusal) as error:
             raise ResultsError(f"{name}, line {number}: {error}") from None
     if study is None:
         return None, whole

@@ -3,10 +3,13 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -94,7 +97,11 @@ def cluster(start, tmp_path):
     file = tmp_path / "dask.json"
     wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
     worker = f"distributed.cli.dask_worker --nthreads 1 --no-nanny --local-directory . {local}"
-    return scheduler, json.loads(file.read_text())["address"], lambda: start(worker, **silent)
+    return (
+        scheduler,
+        json.loads(file.read_text())["address"],
+        lambda **options: start(worker, **silent, **options),
+    )
 
 
 def test_a_lost_worker_loses_no_sample_and_repeats_none(cluster, start, tmp_path, expected):
@@ -131,6 +138,81 @@ def test_a_lost_scheduler_is_reported_and_the_study_resumes_without_it(cluster, 
 
     process = start(f"gra_viz.cli {COMMAND} --scheduler {address}", env=short_timeout())
     assert "cannot reach a Dask scheduler" in process.communicate(timeout=120)[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "message"),
+    [("absent", "does not have gra-viz"), ("older", "has another release"), ("newer", "has another release")],
+)
+def test_an_unfit_worker_is_named_and_writes_nothing(cluster, start, tmp_path, kind, message):
+    from distributed import Client
+
+    site = tmp_path / "site"
+    if kind == "absent":
+        site.mkdir()
+        (site / "solver.py").write_text(
+            "raise ModuleNotFoundError(\"No module named 'solver'\", name='solver')"
+        )
+    else:
+        shutil.copytree(
+            Path(study.__file__).parents[1], site / "solver", ignore=shutil.ignore_patterns("*.nb?")
+        )
+        base = site / "solver" / "study" / "base.py"
+        base.write_text(base.read_text("utf-8").replace("VERSION = 1", "VERSION = 2"), "utf-8")
+    if kind == "older":
+        (site / "solver" / "study" / "cluster.py").unlink()
+        (site / "solver" / "study" / "__init__.py").write_text("")
+    _, address, start_worker = cluster
+    worker = start_worker(env=os.environ | {"PYTHONPATH": str(site)})
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=120)
+        (name,) = client.nthreads()
+    process = start(f"gra_viz.cli {COMMAND} --scheduler {address}")
+    _, errors = process.communicate(timeout=120)
+    assert (process.returncode, f"worker {name} {message}" in errors) == (1, True), errors
+    assert (lines(tmp_path), worker.poll(), "Traceback" in errors) == (0, None, False)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_workers_stop_computing_when_the_study_is_stopped(cluster, start, number):
+    from distributed import Client
+
+    _, address, start_worker = cluster
+    start_worker()
+    with Client(address, set_as_default=False) as client:
+
+        def busy():
+            return any(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+        client.wait_for_workers(1, timeout=120)
+        study.run(study.Energy(sizes=[4], samples=1), client=client)  # This compiles.
+        endless = "study energy --dim 3 --sizes 12 --samples 3 --runs 1000000"
+        process = start(f"gra_viz.cli {endless} --scheduler {address}")
+        wait_until(busy)
+        process.send_signal(number)
+        process.communicate(timeout=120)
+        wait_until(lambda: not busy())
+
+
+def test_a_study_without_workers_says_so_and_a_foreign_row_is_not_written(cluster, tmp_path, monkeypatch):
+    from distributed import Client
+
+    class Foreign(study.Energy):
+        def row(self, *arguments):
+            return super().row(*arguments) | {"version": 2}
+
+    _, address, start_worker = cluster
+    monkeypatch.setattr("solver.study.cluster.PATIENCE_SECONDS", 0.0)
+    notices, deadline = [], time.monotonic() + 120
+    give_up = SimpleNamespace(is_set=lambda: time.monotonic() > deadline)
+    answer = SimpleNamespace(warn=lambda text, **_: (notices.append(text), start_worker()))
+    monkeypatch.setattr("solver.study.cluster.warnings", answer)
+    with (
+        Client(address, set_as_default=False) as client,
+        pytest.raises(study.StudyFailed, match="another release"),
+    ):
+        study.run(Foreign(sizes=[4], samples=1), tmp_path / "e.jsonl", client=client, cancel=give_up)
+    assert (notices, lines(tmp_path)) == (["The Dask scheduler has no workers. The study waits for one."], 0)
 
 
 def short_timeout():

@@ -1,14 +1,18 @@
+import errno
 import json
+import os
 import subprocess
 import sys
 import threading
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas
 import pytest
 
 from solver import study
+from solver.study import storage
 from solver.study.experiments import EXPERIMENTS
 from solver.study.storage import appending, read_bytes
 
@@ -114,6 +118,26 @@ def test_a_damaged_line_is_named(file, change, message):
 def test_a_second_writer_is_refused(file):
     with appending(file, SMALL), pytest.raises(study.ResultsError, match="another study is writing"):
         study.run(SMALL, file)
+
+
+def test_a_second_writer_is_refused_on_windows(file, monkeypatch):
+    locked = {}
+
+    def locking(descriptor, mode, count):
+        """As the C runtime's: it locks `count` bytes from the current position, or fails with EACCES."""
+        place = os.fstat(descriptor).st_ino, os.lseek(descriptor, 0, os.SEEK_CUR)
+        if locked.setdefault(place, descriptor) != descriptor:
+            raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
+    monkeypatch.setattr(storage, "sys", SimpleNamespace(platform="win32"))
+    more = replace(SMALL, samples=4)
+    with appending(file, more) as (rows, append):
+        append(more.row(4, 3))
+        with pytest.raises(study.ResultsError, match="another study is writing"):
+            study.run(more, file)
+    assert (len(rows), len(study.read(file).rows)) == (6, 7)
+    assert all(position > 10**12 for _, position in locked)  # Readers are barred from the locked bytes.
 
 
 def test_cancelling_returns_and_keeps_what_has_finished(tmp_path):

@@ -54,7 +54,10 @@ class DomainWall(GroundStateStudy):
         return np.unpackbits(bits, count=row["size"] ** self.dim).reshape((row["size"],) * self.dim) > 0
 
     def consistent(self, row: Row) -> bool:
-        return len(base64.b64decode(row["flipped"], validate=True)) == (row["size"] ** self.dim + 7) // 8
+        try:
+            return len(base64.b64decode(row["flipped"], validate=True)) == (row["size"] ** self.dim + 7) // 8
+        except ValueError:
+            return False
 
     def stiffness(self, by_size: dict[int, list[Row]]) -> PowerLaw | None:
         """A size joins the fit at five samples: with fewer, its error is too uncertain to be a weight."""
