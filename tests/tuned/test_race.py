@@ -1,19 +1,17 @@
 """The race runs from end to end, and scores by the index's own objective."""
 
 import csv
+from importlib.util import find_spec
 
 import networkx
-import pytest
 
 import solver
-
-for package in ("dwave.samplers", "openjij", "matplotlib"):
-    pytest.importorskip(package, reason="the race needs the `bench` extra")
-
-from benchmarks import race  # noqa: E402
+from benchmarks import contestants, race
 
 
-def test_a_race_on_a_folder(tmp_path, capsys):
+def test_a_race_on_a_folder(tmp_path, capsys, monkeypatch):
+    if find_spec("openjij") is None:  # Only the `bench` extra has it, so another annealer takes its lane.
+        monkeypatch.setitem(contestants.CONTESTANTS, "OpenJij", contestants.dwave_annealing)
     folder = tmp_path / "cuts"
     folder.mkdir()
     edges = "".join(f"{u + 1} {v + 1} 1\n" for u, v in networkx.petersen_graph().edges)
