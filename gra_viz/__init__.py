@@ -4,12 +4,35 @@ from __future__ import annotations
 
 import builtins
 import importlib
+import importlib.util
+import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import solver
 
 __all__ = ["explore", "plots"]
+
+
+def _require_our_solver() -> None:
+    """`solver` is a common name. Find out, without running it, whether somebody else's would be imported."""
+    loaded = sys.modules.get("solver")
+    spec = getattr(loaded, "__spec__", None) if loaded else importlib.util.find_spec("solver")
+    if spec is None:
+        return
+    folders = list(spec.submodule_search_locations or ())
+    if not any(os.path.isdir(os.path.join(folder, "stepping")) for folder in folders):
+        other = folders[0] if folders else spec.origin
+        raise ImportError(
+            f"{other} hides gra-viz's own package `solver`. Rename it, or keep its folder off Python's path: "
+            "use the `gra` command or `python -P`, and leave the folder out of PYTHONPATH.",
+            name="solver",
+            path=other,
+        )
+
+
+_require_our_solver()
 
 
 def explore(

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
@@ -17,10 +18,13 @@ if TYPE_CHECKING:
 
 
 class ExitCode(IntEnum):
+    """How a command ended, when it did not simply succeed."""
+
     BAD_FILE = 1
     BAD_OPTION = 2
     NEEDS_CONVENTION = 3
     TARGET_MISSED = 4
+    FAULT = 70
     INTERRUPTED = 130
 
 
@@ -53,7 +57,7 @@ def fail(message: object, code: ExitCode) -> NoReturn:
 
 @contextmanager
 def reported_errors() -> Iterator[None]:
-    """Turn the library's refusals into a message and an exit code."""
+    """Turn the library's refusals into a message and an exit code. Anything else is a fault, and passes."""
     try:
         yield
     except BrokenPipeError:
@@ -64,12 +68,28 @@ def reported_errors() -> Iterator[None]:
         advice = str(error) or "try a smaller problem or population"
         fail(f"there is not enough memory: {advice}", ExitCode.BAD_OPTION)
     except ValueError as error:
+        from solver import Refusal
         from solver.formats import CONVENTIONS, AmbiguousConvention, FormatError
 
+        if not isinstance(error, Refusal):
+            raise
         if isinstance(error, AmbiguousConvention):
             meanings = "".join(f"\n  {name:<15} {CONVENTIONS[name]}" for name in error.choices)
             fail(f"{error}{meanings}", ExitCode.NEEDS_CONVENTION)
         fail(error, ExitCode.BAD_FILE if isinstance(error, FormatError) else ExitCode.BAD_OPTION)
+
+
+_drawn = ContextVar("drawn", default=False)
+
+
+@contextmanager
+def drawing_its_file() -> Iterator[None]:
+    """Marks a command that draws what it reads. A file that the explorer cannot draw is then a bad file."""
+    token = _drawn.set(True)
+    try:
+        yield
+    finally:
+        _drawn.reset(token)
 
 
 def read_instance(
@@ -79,9 +99,25 @@ def read_instance(
     from solver import formats
 
     if str(file) != "-":
-        return formats.read(file, convention, maximize, encoding=encoding)
-    data = sys.stdin.buffer.read(formats.Limits().unpacked_bytes + 1)
-    return formats.read_bytes(data, "standard input", convention, maximize, encoding=encoding)
+        name, instance = Path(file).name, formats.read(file, convention, maximize, encoding=encoding)
+    elif sys.stdin is None:
+        fail("standard input is closed", ExitCode.BAD_FILE)
+    else:
+        name, data = "standard input", sys.stdin.buffer.read(formats.Limits().unpacked_bytes + 1)
+        instance = formats.read_bytes(data, name, convention, maximize, encoding=encoding)
+    if _drawn.get():
+        _require_drawable(name, instance)
+    return instance
+
+
+def _require_drawable(name: str, instance: Instance) -> None:
+    from gra_viz.explorer.settings import File, files
+    from solver import Refusal
+
+    try:
+        files.put(File(name, instance))
+    except Refusal as error:
+        fail(error, ExitCode.BAD_FILE)
 
 
 def check_output(path: Path, source: str | Path | None = None) -> None:

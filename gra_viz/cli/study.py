@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,9 +17,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gra_viz.cli.common import ExitCode, check_output, examples, fail, reported_errors
+from gra_viz.cli.console import as_printed
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from solver.study import Results
 
 EXAMPLES = examples(
     "gra study energy --dim 2 --sizes 8,12 --samples 200 --seed 1 --output e.jsonl",
@@ -47,7 +51,9 @@ Output = Annotated[
     ),
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
-Threads = Annotated[int | None, typer.Option(metavar="T", help="Without a scheduler. By default, all cores.")]
+Threads = Annotated[
+    int | None, typer.Option(metavar="T", help="Without a scheduler. By default, all usable cores.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 Runs = Annotated[
     int, typer.Option(metavar="R", help="Runs at each M, of which 90% must agree on the ground state.")
@@ -123,7 +129,13 @@ def summary(files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=
     from solver import study
 
     with _study_errors():
-        print("\n\n".join(str(study.read(file)) for file in files))
+        print("\n\n".join(_table(study.read(file)) for file in files))
+
+
+def _table(results: Results) -> str:
+    from solver.study.results import summary_text
+
+    return summary_text(results, as_printed)
 
 
 def _numbers(option: str, text: str) -> list[int]:
@@ -162,7 +174,7 @@ def _run(
                 )
             except study.StudyFailed as error:
                 fail(f"{error}. {resume}", CLUSTER_FAILED)
-        print(results, flush=True)
+        print(_table(results), flush=True)
     if not results.complete:
         print(f"Interrupted. {resume}", file=sys.stderr, flush=True)
         os._exit(ExitCode.INTERRUPTED)  # an ordinary exit would wait for a thread that is compiling
@@ -193,7 +205,8 @@ def _connection(address: str | None, quiet: bool) -> Iterator[Client | None]:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         fail(f"cannot reach a Dask scheduler at {address}: {error}", CLUSTER_FAILED)
-    with client:
+    with client, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(message, file=sys.stderr, flush=True)
         if not quiet:
             workers = client.nthreads()
             state = f"workers: {len(workers)}, threads: {sum(workers.values())}"
