@@ -59,6 +59,7 @@ def explore(
     from gra_viz.explorer import warm_up
     from gra_viz.explorer.presets import starting_settings
     from gra_viz.explorer.settings import File
+    from solver import Refusal
 
     with reported_errors():
         opened = File(Path(file).name, read_instance(file, convention, maximize, encoding)) if file else None
@@ -71,7 +72,10 @@ def explore(
         from gra_viz.explorer import serving
         from gra_viz.explorer.lesson_panel import checked_lesson
 
-        checked_lesson(lesson or BUILT_IN)
+        try:
+            checked_lesson(lesson or BUILT_IN)
+        except Refusal as error:
+            fail(error, ExitCode.BAD_FILE)
 
     address = "0.0.0.0" if room else "127.0.0.1"
     try:  # find out now whether the port is free, and which it is

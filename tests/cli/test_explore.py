@@ -59,15 +59,15 @@ def test_what_cannot_be_shown_is_refused_before_serving(serve, tmp_path):
     (tmp_path / "large").write_text("30000 1\n1 2 1\n")
     (tmp_path / "empty.toml").write_text("")
     (tmp_path / "wide").write_text("10000 1\n1 2 1\n")
-    for arguments, codes, words in (
-        ([tmp_path / "large"], [1], "gra solve"),
-        ([tmp_path / "wide", "--population", 1000], [2], "times population"),
-        ([tmp_path / "absent"], [1], "absent"),
-        (["--population", 0], [2], "population"),
-        (["--lesson", tmp_path / "empty.toml"], [1, 2], "version = 1"),
+    for arguments, code, words in (
+        ([tmp_path / "large"], 1, "gra solve"),
+        ([tmp_path / "wide", "--population", 1000], 2, "times population"),
+        ([tmp_path / "absent"], 1, "absent"),
+        (["--population", 0], 2, "population"),
+        (["--lesson", tmp_path / "empty.toml"], 1, "version = 1"),
     ):
         result = explore(*arguments)
-        assert result.exit_code in codes
+        assert result.exit_code == code
         assert words in result.output
     serve.assert_not_called()
 
