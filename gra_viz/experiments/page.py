@@ -12,7 +12,6 @@ from typing import Any
 import panel as pn
 import param
 
-import solver
 from gra_viz.experiments import catalogue, frames, markup
 from gra_viz.experiments.catalogue import CATALOGUE
 from gra_viz.experiments.measurement import Measurement
@@ -20,11 +19,14 @@ from gra_viz.experiments.view import View
 from gra_viz.explorer import limits
 from gra_viz.explorer.jobs import Pool
 from gra_viz.explorer.screen import reported_font
+from gra_viz.explorer.settings import LARGEST_SEED, Settings
 from gra_viz.explorer.widgets import CARDS_CSS, Action, Sheet, Tasks, batch, notice, uploaded
 from gra_viz.plots.studies.figures import Focus
+from solver.errors import Refusal
 from solver.study import Results
 from solver.study.base import Row
 from solver.study.storage import read_bytes
+from solver.validation import whole_number
 
 TEMPLATE = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
 CSS = CARDS_CSS + Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -37,11 +39,9 @@ class ExperimentsPage(pn.viewable.Viewer):
     dark = param.Boolean()
     font = param.Number(default=13, doc="In pixels. The charts' type follows the page's.")
 
-    def __init__(
-        self, *, open_instance: Callable[[solver.Instance, int, int], None], jobs: Pool, **params: Any
-    ) -> None:
+    def __init__(self, *, open_run: Callable[[Settings], None], jobs: Pool, **params: Any) -> None:
         super().__init__(**params)
-        self._open_instance, self._jobs = open_instance, jobs
+        self._open_run, self._jobs = open_run, jobs
         self._views = {name: View(name, entry.form()) for name, entry in CATALOGUE.items()}
         self._view = next(iter(self._views.values()))
         self._tasks = Tasks(self._tell)
@@ -64,6 +64,7 @@ class ExperimentsPage(pn.viewable.Viewer):
             actions=actions | {f"field-{key}": partial(self._edit, key) for key in catalogue.LABELS},
             slots={f"chart{number}": frame.pane for number, frame in enumerate(self._frames)},
             css=CSS,
+            failed=self._tasks.failed,
             parts=markup.controls(self._view) | markup.summary([]),
             states={"charts": "0"},
             sizing_mode="stretch_both",
@@ -106,7 +107,7 @@ class ExperimentsPage(pn.viewable.Viewer):
     def _look_at(self, lattice: str | None = None, sample: str | None = None) -> None:
         try:
             self._view.look_at(lattice, sample)
-        except ValueError as error:
+        except Refusal as error:
             self._tell(str(error))
         else:
             self._tell("")
@@ -116,7 +117,7 @@ class ExperimentsPage(pn.viewable.Viewer):
         view = self._view
         try:
             measurement = Measurement(catalogue.studies(view.name, view.form))
-        except ValueError as error:
+        except Refusal as error:
             self._tell(str(error))
             return
         self._stop()
@@ -203,6 +204,14 @@ class ExperimentsPage(pn.viewable.Viewer):
         room = min(
             limits.POPULATION, limits.SPINS_TIMES_POPULATION // spins, limits.BONDS_TIMES_POPULATION // bonds
         )
-        instance = await frames.renderer.run(results.instance, row["size"], row["sample"])
-        self._open_instance(instance, max(1, min(row["population"], room)), row["run_seed"])
+        sample = results.study.sample(row["size"], row["sample"])
+        self._open_run(
+            Settings(
+                size=sample.size,
+                dim=sample.dim,
+                instance_seed=sample.instance_seed,
+                population=max(1, min(row["population"], room)),
+                seed=whole_number("the sample’s run_seed", row["run_seed"], 0, LARGEST_SEED),
+            )
+        )
         await self._draw()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 
 from gra_viz.plots.studies.figures import Focus
@@ -67,6 +68,6 @@ class View:
         if lattice in (lattices := self.lattices()):
             self.pick(lattices[lattice])
         elif sample is not None and self.focus:
-            if not str(sample).isdecimal():
+            if not re.fullmatch("[0-9]{1,18}", str(sample)):
                 raise Refusal("A sample’s number is a whole number, from 0.")
             self.pick(self.focus._replace(sample=int(sample)))

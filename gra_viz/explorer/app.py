@@ -97,6 +97,7 @@ class Explorer(pn.viewable.Viewer):
             actions=actions,
             slots=screen.panes() | self._pages.slots | forms,
             css=CSS,
+            failed=session.tasks.failed,
             parts=parts,
             states=states,
             **size,
@@ -115,6 +116,9 @@ class Explorer(pn.viewable.Viewer):
 
     def _ready(self, page: dict[str, Any]) -> None:
         async def start() -> None:
+            loaded = asyncio.Event()
+            pn.state.onload(self.session.tasks.on_loop(loaded.set))
+            await loaded.wait()
             if self.browser.owns_page and pn.state.curdoc.session_context:
                 send_without_delay(pn.state.curdoc)
                 self.session.tasks.start(self._close_with_tab())
@@ -130,7 +134,7 @@ class Explorer(pn.viewable.Viewer):
 
         if not self._started:
             self._started = True
-            pn.state.onload(start)
+            self.session.tasks.start(start())
 
     async def _close_with_tab(self) -> None:
         """The server itself takes half a minute to discard a session whose tab has gone."""

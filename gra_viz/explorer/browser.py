@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
-from gra_viz.explorer.widgets import STATIC, Action
+from gra_viz.explorer.widgets import STATIC, Action, Messenger
 
 
-class Browser(JSComponent):
+class Browser(Messenger):
     """Lives in a slot of the app's sheet, and calls the actions "ready", "key", "copied" and "painted"."""
 
     owns_page = param.Boolean(

@@ -33,10 +33,10 @@ class Comparisons:
     async def look_ahead(self, run: Run) -> None:
         """The run's outline, then its reference energy and the run that is pinned."""
         pool = jobs.heavy if run.pool is jobs.heavy else jobs.background
-        run.outline = await pool.run(run.foresee, run.settings.population, run.settings.seed)
+        run.outline = await pool.run_patiently(run.foresee, run.settings.population, run.settings.seed)
         self._session.param.trigger("position")
         problem = run.settings.problem
-        reference = await pool.run(
+        reference = await pool.run_patiently(
             lambda: _references.get(problem) or find_reference(run.instance, run.closed)
         )
         if run.closed.is_set():
@@ -66,7 +66,7 @@ class Comparisons:
         if run.outline and pin == (run.settings.population, run.settings.seed):
             outline = run.outline
         else:
-            outline = await jobs.heavy.run(run.foresee, *pin)
+            outline = await jobs.heavy.run_patiently(run.foresee, *pin)
         if self._session.view.pin == pin:
             self._session.pinned = Pinned(f"M = {pin[0]}, seed {pin[1]}", outline.history)
             self._lower_reference(judge(run.instance, outline.history[-1].best))

@@ -40,7 +40,7 @@ class DebugForm(pn.viewable.Viewer):
             "rule": lambda on: setattr(self, "rule", bool(on)),
             "form_again": lambda _: self._form_again(),
         }
-        self.param.watch(self._inspect, "inspect")
+        self.param.watch(session.tasks.on_loop(self._inspect), "inspect")
 
     def __panel__(self) -> Any:
         def widget(kind: Any, name: str, wide: bool = False) -> Any:

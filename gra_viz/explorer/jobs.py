@@ -17,6 +17,7 @@ from gra_viz.explorer import limits
 from solver.errors import Refusal
 
 Value = TypeVar("Value")
+RETRY_SECONDS = 0.25
 
 
 class Busy(Refusal):
@@ -47,7 +48,7 @@ class Pool:
     async def run(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """Cancelling the awaiting task drops a job that is still waiting. A running one needs its own signal."""
         with self._lock:
-            if self._most is not None and self.load >= self._most:
+            if not self._has_room():
                 raise Busy(
                     f"The server is busy with {self.load} long jobs: try again shortly. {limits.ADVICE}"
                 )
@@ -56,6 +57,15 @@ class Pool:
         future = self._executor.submit(function, *arguments)
         future.add_done_callback(self._done)
         return await asyncio.wrap_future(future)
+
+    async def run_patiently(self, function: Callable[..., Value], *arguments: Any) -> Value:
+        """Wait for room in the queue, for work that the visitor has no way to ask for again."""
+        while not self._has_room():
+            await asyncio.sleep(RETRY_SECONDS)
+        return await self.run(function, *arguments)
+
+    def _has_room(self) -> bool:
+        return self._most is None or self.load < self._most
 
     def _done(self, _: object) -> None:
         with self._lock:

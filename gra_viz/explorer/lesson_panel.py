@@ -28,7 +28,7 @@ def checked_lesson(path: Path) -> list[tuple[Stop, Link]]:
     for number, stop in enumerate(read_lesson(path), 1):
         if stop.preset not in PRESETS:
             raise Refusal(
-                f"{path.name}: stop {number}: preset must be one of {', '.join(PRESETS)}, not {stop.preset!r}"
+                f"{path.name}: stop {number}: preset must be one of {', '.join(PRESETS)}, not {stop.preset[:60]!r}"
             )
         link, notices = links.from_query(stop.show.rpartition("?")[2], PRESETS[stop.preset].settings)
         if notices:
@@ -45,7 +45,7 @@ class LessonPanel:
         self._answering: asyncio.Task[Any] | None = None
         try:  # read for each visitor, so that a teacher's edit shows on reloading
             self._lesson, self._fault = checked_lesson(path), ""
-        except ValueError as error:
+        except Refusal as error:
             self._lesson, self._fault = [], f"The lesson cannot be read. {error}"
         self.actions: dict[str, Action] = {
             "lesson": lambda _: self.toggle(),
@@ -116,7 +116,7 @@ class LessonPanel:
                 return ELSEWHERE
 
         async def show() -> None:
-            text = await (jobs.heavy if run.pool is jobs.heavy else jobs.background).run(answer)
+            text = await (jobs.heavy if run.pool is jobs.heavy else jobs.background).run_patiently(answer)
             if self._answer is not None:
                 self._answer = text
                 self._refresh(None)

@@ -180,7 +180,7 @@ def from_fields(fields: Mapping[str, str], default: Settings) -> tuple[Link, lis
             try:
                 if key in fields:
                     values[name] = parse(fields[key])
-            except ValueError as error:
+            except Refusal as error:
                 notices.append(f"Ignored {key}={fields[key][:40]}: it {error}.")
         return values
 
@@ -216,6 +216,6 @@ def from_fields(fields: Mapping[str, str], default: Settings) -> tuple[Link, lis
 def _refusal(settings: Settings) -> str:
     try:
         settings.check()
-    except ValueError as error:
+    except Refusal as error:
         return str(error)
     return ""

@@ -7,12 +7,10 @@ from typing import Any
 
 import panel as pn
 
-import solver
 from gra_viz.explorer import jobs
 from gra_viz.explorer.links import Link
-from gra_viz.explorer.presets import starting_settings
 from gra_viz.explorer.session import Session
-from gra_viz.explorer.settings import File
+from gra_viz.explorer.settings import Settings
 from gra_viz.workbench.bench import Bench
 
 MODULES = {"workbench": "gra_viz.workbench.page", "experiments": "gra_viz.experiments"}
@@ -61,11 +59,10 @@ class Pages:
             if name == "workbench":
                 page = module.WorkbenchPage()
             else:
-                page = module.ExperimentsPage(open_instance=self._open_sample, jobs=jobs.heavy)
+                page = module.ExperimentsPage(open_run=self._open_sample, jobs=jobs.heavy)
             page.dark = self._session.theme == "dark"
             self._built[name], self.slots[name].objects = page, [page]
         return self._built[name]
 
-    def _open_sample(self, instance: solver.Instance, population: int, seed: int) -> None:
-        """Past a limit, the ValueError reaches the page that asked."""
-        self._session.open(Link(starting_settings(File("", instance), population, seed)))
+    def _open_sample(self, settings: Settings) -> None:
+        self._session.open(Link(settings))

@@ -64,7 +64,7 @@ FILE_POPULATION = 12
 
 
 def starting_settings(file: File | None, population: int | None, seed: int | None) -> Settings:
-    """What the app opens on, given what the caller chose. Raises ValueError past a limit."""
+    """What the app opens on, given what the caller chose. Raises a Refusal past a limit."""
     settings = (
         Settings(model="file", file=files.put(file), population=FILE_POPULATION, seed=0) if file else DEFAULT
     )

@@ -75,8 +75,8 @@ class ProblemForm(pn.viewable.Viewer):
             "pin": lambda _: session.comparisons.toggle_pin(),
             "solve": lambda _: session.comparisons.toggle_solving(),
         }
-        self.param.watch(self._edited, FIELDS)
-        self.param.watch(self._choose_preset, "preset")
+        self.param.watch(session.tasks.on_loop(self._edited), FIELDS)
+        self.param.watch(session.tasks.on_loop(self._choose_preset), "preset")
         session.param.watch(self._follow, "run")
 
     def __panel__(self) -> Any:

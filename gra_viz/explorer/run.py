@@ -20,6 +20,22 @@ FAMILY_TICKS, OTHER_TICKS = 100, 6
 """A chapter's length on the timeline: random starts and closings have few stages."""
 HEAVY_WORK = 250_000
 """Spins and bonds times population, above which a move may take long enough to delay other visitors."""
+HEAVY_GRAPH = 5_000
+"""Spins and bonds, above which drawing a random graph may take as long. A lattice is made far faster."""
+
+
+def building_pool(settings: Settings) -> jobs.Pool:
+    """Where to make a run. A visitor's next edit cannot stop that job, so a few large ones would fill a pool."""
+    if settings.model == "file":
+        instance = files.get(settings.file).instance
+        terms = instance.size + len(instance.graph.neighbour) // 2
+    elif settings.model == "lattice":
+        terms = settings.size**settings.dim * (1 + settings.dim)
+    else:
+        terms = settings.size * (2 + (settings.degree if settings.model == "regular" else settings.size)) // 2
+        if terms > HEAVY_GRAPH:
+            return jobs.heavy
+    return jobs.heavy if terms * settings.population > HEAVY_WORK else jobs.quick
 
 
 class Outline(NamedTuple):

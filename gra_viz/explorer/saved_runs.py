@@ -47,13 +47,23 @@ def save(link: Link, file: File | None, bench: Bench | None) -> tuple[str, bytes
 
 def load(name: str, content: bytes) -> SavedRun:
     try:
-        return _load(json.loads(decode(unpack(content, 4 * limits.UPLOAD_BYTES), None)[0]))
-    except json.JSONDecodeError as error:
-        raise Refusal(f"{name} is not a saved run: line {error.lineno} is not JSON ({error.msg}).") from None
-    except RecursionError:
-        raise Refusal(f"{name} is not a saved run: it is nested too deeply.") from None
-    except ValueError as error:
+        return _load(_parse(decode(unpack(content, 4 * limits.UPLOAD_BYTES), None)[0]))
+    except Refusal as error:
         raise Refusal(f"{name} cannot be opened: {error}") from None
+
+
+def _parse(text: str) -> object:
+    try:
+        run = json.loads(text)
+        if "\\ud" in text.lower():  # JSON can spell half of a character, which no page or figure could show
+            run = json.loads(json.dumps(run, ensure_ascii=False).encode(errors="replace"))
+        return run
+    except json.JSONDecodeError as error:
+        raise Refusal(f"it is not a saved run: line {error.lineno} is not JSON ({error.msg}).") from None
+    except RecursionError:
+        raise Refusal("it is not a saved run: it is nested too deeply.") from None
+    except ValueError:  # Python converts no integer of more than 4,300 digits
+        raise Refusal("it is not a saved run: a number in it is too long.") from None
 
 
 def _load(run: object) -> SavedRun:

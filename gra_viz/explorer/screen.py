@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,9 +26,12 @@ PAINT_SECONDS = 2.0
 
 
 class Drawing(NamedTuple):
+    """What a state looks like, ready to be shown."""
+
     pictures: dict[str, Picture]
     data: dict[str, dict[str, Columns]]
     parts: dict[str, str]
+    state: tuple[object, ...] = ()
 
 
 def reported_font(report: dict[str, Any]) -> float:
@@ -110,28 +113,40 @@ class Screen:
         session = self._session
         while self._stale:
             self._stale = False
-            theme, drawing, link = session.theme, Drawing(self.pictures, {}, {}), session.run and session.link
+            theme, drawing, link = session.theme, None, session.run and session.link
             parts, states = self._controls()
             if link and session.view.page == "explorer":
                 showing = Showing(session.moment, session.view, session.solved)
-                try:
+                with self._reporting_failure():
                     drawing = await jobs.quick.run(
                         self._compose, showing, dict(self._viewports), theme, session.hover
                     )
-                except Exception as error:
-                    # The controls are still drawn. A notice redraws, so the same one must not be given twice.
-                    if (failure := f"This step cannot be drawn: {error!r}") != session.notice:
-                        log.exception(failure)
-                        session.tell(failure)
-            self.pictures = drawing.pictures
             with batch(self._sheet):
-                for name, data in drawing.data.items():
-                    self.canvases[name].show(drawing.pictures[name], data, theme)
-                self._sheet.param.update(parts={**self._sheet.parts, **parts, **drawing.parts}, states=states)
+                if drawing:
+                    with self._reporting_failure():
+                        self._show(drawing, theme)
+                        parts |= drawing.parts
+                self._sheet.param.update(parts={**self._sheet.parts, **parts}, states=states)
                 if link:
                     self._frame += 1
                     frame = [self._frame, link.step, self._awaited > 0]
                     self._browser.param.update(query=links.to_query(link), frame=frame)
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        """The controls are still drawn. A notice redraws, so the same one must not be given twice."""
+        try:
+            yield
+        except Exception as error:
+            if (failure := f"This step cannot be drawn: {error!r}") != self._session.notice:
+                log.exception(failure)
+                self._session.tell(failure)
+
+    def _show(self, drawing: Drawing, theme: str) -> None:
+        self._drawn = ()  # a failure part of the way through leaves the canvases showing no one state
+        for name, data in drawing.data.items():
+            self.canvases[name].show(drawing.pictures[name], data, theme)
+        self.pictures, self._drawn = drawing.pictures, drawing.state
 
     def _compose(
         self, showing: Showing, sizes: dict[str, Viewport], theme: str, hover: Selection | None
@@ -154,6 +169,5 @@ class Screen:
         for name, picture in pictures.items():
             marks = [path for spot, colour in reversed(spots) for path in picture.highlight(spot, colour)]
             data[name]["highlight"] = path_data(marks, theme)
-        self._drawn = state
         parts = cards.headers(showing, pictures, hover) | cards.legends(pictures) | cards.notes(showing)
-        return Drawing(pictures, data, parts)
+        return Drawing(pictures, data, parts, state)

@@ -11,6 +11,7 @@ from weakref import WeakSet
 import panel as pn
 
 from gra_viz.explorer.app import Explorer
+from gra_viz.explorer.origins import admit_own_pages
 from gra_viz.explorer.presets import DEFAULT
 from gra_viz.explorer.settings import File, Settings
 from gra_viz.explorer.warm_up import warm_up
@@ -30,6 +31,7 @@ _open: WeakSet[Explorer] = WeakSet()
 def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = BUILT_IN) -> Explorer:
     warm_up()
     _tune_process()
+    admit_own_pages()
     if LOADING_CSS not in pn.config.raw_css:
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
     explorer = Explorer(file, settings, lesson, owns_page=True)

@@ -17,7 +17,7 @@ import solver
 from gra_viz.explorer import jobs
 from gra_viz.explorer.comparisons import Comparisons
 from gra_viz.explorer.links import VIEW_FIELDS, Link, View
-from gra_viz.explorer.run import Run, open_at_first_renormalization
+from gra_viz.explorer.run import Run, building_pool, open_at_first_renormalization
 from gra_viz.explorer.settings import Settings, files
 from gra_viz.explorer.widgets import Tasks
 from gra_viz.scenes.moment import Moment
@@ -69,6 +69,7 @@ class Session(param.Parameterized):
         self.comparisons = Comparisons(self)
         self._player: asyncio.Task[Any] | None = None
         self._opening: asyncio.Task[Any] | None = None
+        self._looking_ahead: asyncio.Task[Any] | None = None
         self._scrub_to: int | None = None
 
     @param.depends("check_invariants", watch=True)
@@ -139,7 +140,7 @@ class Session(param.Parameterized):
                 if link.step:
                     stepper.seek(link.step)
                     return
-            except ValueError as error:
+            except solver.Refusal as error:
                 notices.append(f"Ignored step: {error}.")
             (start or open_at_first_renormalization)(stepper)
 
@@ -147,7 +148,7 @@ class Session(param.Parameterized):
             files.keep(self.run.settings.file, self.run.file)
         link.settings.check()
         with self.waiting("Preparing the run…"):
-            run = await jobs.quick.run(Run, link.settings)
+            run = await building_pool(link.settings).run(Run, link.settings)
             try:
                 position, _ = await run.pool.run(run.move, begin)
             except BaseException:
@@ -169,7 +170,9 @@ class Session(param.Parameterized):
             reference=self.reference if same else None,
             pinned=self.pinned if same and link.view.pin == self.view.pin else None,
         )
-        self.tasks.start(self._look_ahead(run))
+        if self._looking_ahead:
+            self._looking_ahead.cancel()
+        self._looking_ahead = self.tasks.start(self._look_ahead(run))
 
     async def _look_ahead(self, run: Run) -> None:
         await self._painted()  # on a cold cache this compiles more, and must not hold up the first picture

@@ -53,13 +53,15 @@ def snippet(link: Link, file: File | None) -> str:
     if file is None:
         name, arguments = settings.call()
         source = f"solver.{name}({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
-    elif file.name:
+    elif file.name not in ("", "-"):
         objective = file.instance.objective
         source = (
             f"solver.read({file.name!r}, convention={objective.convention!r}, maximize={objective.maximize})"
         )
     else:
-        source = "...  # the instance that you gave to gra_viz.explore"
+        # It came from Python or from standard input, so there is no file to read it from.
+        arrays = "".join(f"    {array.tolist()},\n" for array in (*file.instance.bonds, file.instance.fields))
+        source = f"solver.Instance.from_arrays(\n{arrays}    offset={float(file.instance.offset)!r},\n)"
     return (
         f"import solver\n\ninstance = {source}\n"
         f"run = solver.Stepper(instance, population={settings.population}, seed={settings.seed})\n"
@@ -118,7 +120,8 @@ class Share:
         return "gra-history.csv", history_csv(outline.history)
 
     async def _snippet(self, _: object) -> tuple[str, str]:
-        return "gra_step.py", snippet(self._session.link, self._session.run.file)
+        run = self._session.run
+        return "gra_step.py", await run.pool.run(snippet, self._session.link, run.file)
 
     async def _figure(self, value: str) -> tuple[str, bytes]:
         view, _, kind = str(value).partition(".")

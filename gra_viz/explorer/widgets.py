@@ -7,6 +7,7 @@ import base64
 import binascii
 import inspect
 import logging
+import threading
 from collections.abc import Callable, Coroutine, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from html import escape
@@ -29,7 +30,15 @@ Action = Callable[[Any], object]
 log = logging.getLogger("gra_viz")
 
 
-class Sheet(JSComponent):
+class Messenger(JSComponent):
+    """A component whose messages from the browser reach the event loop in the order in which they were sent."""
+
+    def _comm_event(self, doc: Any, event: Any) -> None:
+        """With `--num-threads`, Panel would pass each message through a pool, where one can overtake another."""
+        self._process_bokeh_event(doc, event)
+
+
+class Sheet(Messenger):
     """A fixed HTML template whose parts are rewritten in place, with one message for all of them.
 
     In the template, and in the parts:
@@ -41,6 +50,8 @@ class Sheet(JSComponent):
     - `data-action="name"` on a control calls `actions[name]` with its `data-value`, or an input's value.
       A file input gives a value for `uploaded`. Values come from the browser, so check them.
     - `states` become data attributes of the outermost element, for the style sheet to read.
+
+    `failed` is given any error that an action raises.
     """
 
     template = param.String()
@@ -58,6 +69,7 @@ class Sheet(JSComponent):
         actions: Mapping[str, Action] | None = None,
         slots: Mapping[str, Any] | None = None,
         css: str = "",
+        failed: Callable[[Exception], None],
         **options: Any,
     ) -> None:
         slots = slots or {}
@@ -70,6 +82,8 @@ class Sheet(JSComponent):
             **options,
         )
         self.actions = dict(actions or {})
+        self._failed = failed
+        self._received = ""  # the file that is arriving, as base64
 
     @classmethod
     def _patch_datamodel_ref(cls, model: Any, ref: str, **_: Any) -> None:
@@ -84,10 +98,26 @@ class Sheet(JSComponent):
         self.parts = {**self.parts, **parts}
 
     async def _handle_msg(self, message: Any) -> None:
-        if (action := self.actions.get(message["action"])) and inspect.iscoroutine(
-            result := action(message.get("value"))
-        ):
-            await result
+        try:
+            value = message.get("value")
+            if "piece" in message:
+                content = self._receive(message["piece"], message["start"])
+                if "action" not in message:
+                    return
+                value, self._received = value | {"content": content}, ""
+            if (action := self.actions.get(message["action"])) and inspect.iscoroutine(
+                result := action(value)
+            ):
+                await result
+        except Exception as error:
+            self._failed(error)
+
+    def _receive(self, piece: str, start: int) -> str:
+        """Add a piece to the file that is arriving, and ask for the next. `uploaded` notices one that is lost."""
+        earlier = self._received if start == len(self._received) else ""
+        self._received = (earlier + piece)[: 2 * limits.UPLOAD_BYTES]
+        self._send_msg("received")
+        return self._received
 
 
 def button(label: str, action: str, value: object = "", *, title: str = "", **attributes: object) -> str:
@@ -117,7 +147,7 @@ def select(name: str, action: str, options: Mapping[Any, str], chosen: object) -
 
 
 def file_input(label: str, action: str) -> str:
-    """The browser checks the size first, because a message that is too large would end the connection."""
+    """The browser checks the size first, and sends nothing of a file that would be refused."""
     return (
         f'<label class="file">{escape(label)}'
         f'<input type="file" data-action="{action}" data-limit="{limits.UPLOAD_BYTES}"></label>'
@@ -131,10 +161,10 @@ def uploaded(value: Mapping[str, Any]) -> tuple[str, bytes]:
     name = str(value["name"])[:120]
     if value.get("unreadable"):
         raise Refusal(f"The browser could not read {name}.")
-    try:
-        return name, base64.b64decode(content, validate=True)
-    except binascii.Error:
-        raise Refusal(f"{name} did not arrive whole: try again.") from None
+    with suppress(binascii.Error):
+        if len(data := base64.b64decode(content, validate=True)) == value["size"]:
+            return name, data
+    raise Refusal(f"{name} did not arrive whole: try again.")
 
 
 def notice(text: str, action: str = "dismiss") -> str:
@@ -180,21 +210,40 @@ class Tasks:
         self._report = report
         self._running: set[asyncio.Task[Any]] = set()
         self._closed = False
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._thread: int | None = None
 
     def start(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         task = asyncio.ensure_future(work)
+        self._loop, self._thread = task.get_loop(), threading.get_ident()
         self._running.add(task)
         task.add_done_callback(self._finished)
         if self._closed:
             task.cancel()
         return task
 
+    def on_loop(self, watcher: Callable[..., None]) -> Callable[..., None]:
+        """For whatever follows a Panel widget, which `panel serve --num-threads` changes on another thread."""
+
+        def call(*events: Any) -> None:
+            if self._loop is None or self._thread == threading.get_ident():
+                watcher(*events)
+            else:
+                self._loop.call_soon_threadsafe(watcher, *events)
+
+        return call
+
     def _finished(self, task: asyncio.Task[Any]) -> None:
         self._running.discard(task)
         error = None if task.cancelled() or self._closed else task.exception()
-        if isinstance(error, ValueError):  # a refusal, worded for the user
+        if error is not None:
+            self.failed(error)
+
+    def failed(self, error: BaseException) -> None:
+        """A refusal is advice for the visitor. Anything else is a fault of ours, and is logged."""
+        if isinstance(error, Refusal):
             self._report(str(error))
-        elif error is not None:
+        else:
             log.error("Unexpected failure", exc_info=error)
             self._report(f"Something went wrong: {type(error).__name__}: {error}")
 

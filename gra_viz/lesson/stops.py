@@ -7,10 +7,12 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import solver
 from gra_viz.lesson.facts import FACTS
 from solver.errors import Refusal
+from solver.formats.errors import quoted
 from solver.formats.text import decode
 
 BUILT_IN = Path(__file__).with_name("lesson.toml")
@@ -73,16 +75,34 @@ def _seek_deepest(run: solver.Stepper) -> None:
 def read_lesson(path: Path = BUILT_IN) -> list[Stop]:
     """Raises a Refusal naming the file, the stop and the cause."""
     try:
-        lesson = tomllib.loads(decode(path.read_bytes(), None)[0])
+        lesson = _parse(decode(path.read_bytes(), None)[0])
         if lesson.get("version") != VERSION:
-            raise Refusal(f"it must say version = {VERSION}, not {lesson.get('version', 'nothing')!r}")
+            raise Refusal(f"it must say version = {VERSION}, not {_quoted(lesson.get('version', 'nothing'))}")
         if not isinstance(lesson.get("stop"), list) or not lesson["stop"]:
             raise Refusal("it has no [[stop]]")
         return [_stop(number, entry) for number, entry in enumerate(lesson["stop"], 1)]
     except OSError as error:
         raise Refusal(f"{path.name}: {error.strerror}") from None
-    except ValueError as error:
+    except Refusal as error:
         raise Refusal(f"{path.name}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise Refusal(str(error)) from None
+    except RecursionError:
+        raise Refusal("it is nested too deeply") from None
+    except ValueError:  # Python converts no integer of more than 4,300 digits
+        raise Refusal("a number in it is too long") from None
+
+
+def _quoted(value: object) -> str:
+    try:
+        return quoted(value)
+    except ValueError:  # TOML reads in hexadecimal what is too long for Python to print
+        return "a number that long"
 
 
 def _stop(number: int, entry: object) -> Stop:
@@ -91,13 +111,15 @@ def _stop(number: int, entry: object) -> Stop:
         raise Refusal(f"stop {number} needs a title and a text")
     for key, value in entry.items():
         if key not in keys:
-            raise Refusal(f"stop {number} has {key!r}, which is none of {', '.join(keys)}")
+            raise Refusal(f"stop {number} has {_quoted(key)}, which is none of {', '.join(keys)}")
         if not isinstance(value, str):
-            raise Refusal(f"stop {number}: {key} must be text in quotes, not {value!r}")
+            raise Refusal(f"stop {number}: {key} must be text in quotes, not {_quoted(value)}")
     stop = Stop(**entry)
     if stop.go not in GOALS:
-        raise Refusal(f"stop {number}: go must be one of {', '.join(GOALS[1:])}, not {stop.go!r}")
+        raise Refusal(f"stop {number}: go must be one of {', '.join(GOALS[1:])}, not {_quoted(stop.go)}")
     for match in FACT.finditer(stop.answer):
         if match[3] and match[3] not in FACTS:
-            raise Refusal(f"stop {number}: there is no fact {match[0]}. The facts are {', '.join(FACTS)}")
+            raise Refusal(
+                f"stop {number}: there is no fact {match[0][:60]}. The facts are {', '.join(FACTS)}"
+            )
     return stop

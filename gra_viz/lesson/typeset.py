@@ -1,6 +1,7 @@
 """Markdown with LaTeX formulas, as HTML with MathML, which browsers typeset without any download."""
 
 import re
+import secrets
 from functools import lru_cache
 from html import escape
 
@@ -19,13 +20,14 @@ _FOREIGN_TAG = re.compile(
 @lru_cache(maxsize=256)
 def typeset(text: str) -> str:
     formulas: list[str] = []
+    mark = "\ue000" + secrets.token_hex(8)  # no text can spell this, not even through character references
 
     def set_aside(match: re.Match[str]) -> str:
         formulas.append(_formula(match[1] or match[2], block=match[1] is not None))
-        return f"\ue000{len(formulas) - 1}\ue001"
+        return f"{mark}{len(formulas) - 1}\ue001"
 
-    html = _markdown.render(MATH.sub(set_aside, text.replace("\ue000", "")))
-    return re.sub("\ue000([0-9]+)\ue001", lambda match: formulas[int(match[1])], html)
+    html = _markdown.render(MATH.sub(set_aside, text))
+    return re.sub(mark + "([0-9]+)\ue001", lambda match: formulas[int(match[1])], html)
 
 
 def _formula(latex: str, block: bool) -> str:

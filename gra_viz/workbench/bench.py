@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -137,7 +138,7 @@ class Bench:
         """Raises a Refusal, with the cause, for anything that `to_json` could not have written."""
         try:
             return cls._read(saved)
-        except (TypeError, ValueError) as error:
+        except Refusal as error:
             raise Refusal(f"The saved workbench cannot be opened: {str(error)[:400]}") from None
 
     @classmethod
@@ -189,8 +190,10 @@ def _list_of(kind: type, name: str, value: Any) -> list[Any]:
 
 
 def _edit(saved: list[Any], size: int) -> Edit:
-    if len(saved) != 4 or not isinstance(saved[3], bool) or isinstance(saved[2], bool):
+    if len(saved) != 4 or [type(saved[index]) for index in (0, 1, 3)] != [int, int, bool]:
         raise Refusal(f"an edit must be [site, site, J or null, true or false], not {quoted(saved)}")
+    if type(saved[2]) not in (int, float, NoneType):
+        raise Refusal(f"an edit's J must be a real number or null, not {quoted(saved[2])}")
     first = whole_number("an edit's first site", saved[0], 0, size - 2)
     second = whole_number("an edit's second site", saved[1], first + 1, size - 1)
     return Edit(first, second, None if saved[2] is None else finite_number("an edit's J", saved[2]), saved[3])

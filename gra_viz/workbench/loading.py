@@ -12,6 +12,7 @@ from gra_viz.workbench.bench import Bench
 from gra_viz.workbench.contents import Contents, Request
 from gra_viz.workbench.numpy_files import is_numpy, read_numpy
 from gra_viz.workbench.text_files import read_text
+from solver.errors import Refusal
 from solver.formats.errors import FormatError, counted
 from solver.formats.text import unpack
 
@@ -26,7 +27,7 @@ def load(bench: Bench, name: str, data: bytes, *, labels: bool) -> tuple[Bench, 
         data = unpack(data, limits.FILE_LIMITS.unpacked_bytes)
         contents = (read_numpy if is_numpy(data) else read_text)(data, request)
         bench, notes = _place(contents, request)
-    except ValueError as error:
+    except Refusal as error:
         refusal = error if isinstance(error, FormatError) else FormatError(str(error))
         refusal.name = name
         raise refusal from None

@@ -68,6 +68,7 @@ class WorkbenchPage(pn.viewable.Viewer):
                 PREFIX + name: pn.pane.Bokeh(canvas.figure, margin=0)
                 for name, canvas in self._canvases.items()
             },
+            failed=self._tasks.failed,
             css=CSS,
             parts=parts.controls(self._desk, self._typed) | parts.headers(self._desk, {}, None),
             states=_states(self._desk),
@@ -221,14 +222,16 @@ class WorkbenchPage(pn.viewable.Viewer):
             desk, theme = self._desk, "dark" if self.dark else "light"
             if self._hover and max(self._hover[1].items) >= desk.bench.instance.size:
                 self._hover = None  # it rests on a picture of a larger bench
-            drawing = await jobs.quick.run(self._painter.compose, desk, self._viewports, theme, self._hover)
+            # The painter remembers its pictures as drawn, so it is kept only if they reach the canvases.
+            painter, self._painter = self._painter, Painter()
+            drawing = await jobs.quick.run(painter.compose, desk, self._viewports, theme, self._hover)
             html = drawing.parts | await jobs.quick.run(parts.controls, desk, self._typed)
-            self._shown, self._pictures = desk, drawing.pictures
             with batch(self.sheet):
                 for name, data in drawing.data.items():
                     self._canvases[name].show(drawing.pictures[name], data, theme)
                 html["bench_notice"] = notice(self._notice)
                 self.sheet.param.update(parts={**self.sheet.parts, **html}, states=_states(desk))
+            self._painter, self._shown, self._pictures = painter, desk, drawing.pictures
 
 
 def _loaded(desk: Desk, onto: Bench, name: str, content: bytes, labels: bool) -> Desk:

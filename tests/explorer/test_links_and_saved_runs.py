@@ -1,6 +1,7 @@
 import gzip
 import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -160,6 +161,18 @@ def test_the_snippet_reads_an_uploaded_file_the_same_way(tmp_path, monkeypatch):
     link, names = Link(replace(DEFAULT, model="file", file=files.put(file)), "0.0.1"), {}
     exec(share.snippet(link, file), names)
     assert names["step"] == step_of(link)
+
+
+@pytest.mark.parametrize("name", ["", "-"])
+def test_the_snippet_holds_an_instance_that_came_from_no_file(name):
+    file = File(
+        name, solver.Instance.from_arrays([0, 1, 0], [1, 2, 3], [0.1, -2, 1], [0, 0.3, 0, 0], offset=2)
+    )
+    link, names = Link(replace(DEFAULT, model="file", file=files.put(file)), "0.0.1"), {}
+    exec(share.snippet(link, file), names)
+    assert names["step"] == step_of(link)
+    for spins in product([-1, 1], repeat=4):
+        assert names["instance"].energy(spins) == file.instance.energy(spins)
 
 
 def test_the_presets_make_their_points():

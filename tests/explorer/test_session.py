@@ -5,13 +5,18 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from gra_viz.explorer import jobs
+import solver
+from gra_viz.explorer import cards, jobs
+from gra_viz.explorer import session as session_module
 from gra_viz.explorer.app import Explorer
 from gra_viz.explorer.links import Link
 from gra_viz.explorer.presets import DEFAULT
 from gra_viz.explorer.session import Session
+from gra_viz.workbench import parts
+from gra_viz.workbench.page import PREFIX, WorkbenchPage
 
 
 async def opened(settings=DEFAULT):
@@ -72,7 +77,8 @@ async def test_pause_leaves_the_picture_at_the_stepper_s_step():
     assert not session.playing
     await until(idle)
     await asyncio.sleep(0.2)
-    assert session.link.step == session.run.stepper.current.address != "result"
+    assert session.link.step == session.run.stepper.current.address
+    assert session.run.stepper.current.kind != "result"
 
 
 @in_a_loop
@@ -99,10 +105,20 @@ async def test_the_timeline_leads_to_the_step_that_it_shows():
     session = await opened()
     await until(lambda: session.run.outline)
     run = session.run
+    run.stepper.seek("0.0.0")
+    stops = []
     while step := run.stepper.step("stage"):
-        tick = run.tick(run.move(lambda _: None)[0])
+        stops.append((run.tick(run.move(lambda _: None)[0]), step))
+    assert len(stops) > 20
+    for tick, step in reversed(stops[:-1]):
+        assert run.stepper.current != step
         run.scrub(tick)
         assert run.stepper.current == step
+
+    tick, step = stops[len(stops) // 2]
+    for place in (stops[-1][0], tick):  # only the latest counts
+        session.scrub(place)
+    await until(lambda: session.link.step == step.address)
 
 
 @in_a_loop
@@ -131,4 +147,148 @@ async def test_a_picture_that_fails_is_reported_once_and_the_controls_live_on():
     await asyncio.sleep(0.3)
     assert len(attempts) < 10
     assert explorer.session.link.step in explorer.sheet.parts["place"]
+    explorer.close()
+
+
+def failing_once(monkeypatch, owner, name):
+    real = getattr(owner, name)
+
+    def fail(*_):
+        monkeypatch.setattr(owner, name, real)
+        raise ZeroDivisionError("broken")
+
+    monkeypatch.setattr(owner, name, fail)
+
+
+def on_canvas(canvas):
+    return {part: repr(dict(source.data)) for part, source in canvas.sources.items()}
+
+
+@pytest.mark.parametrize("failing", ["the notes", "the canvas"])
+def test_a_picture_that_failed_once_is_drawn_at_the_next_try(monkeypatch, failing):
+    @in_a_loop
+    async def visit():
+        lucky, unlucky = explorers = Explorer(), Explorer()
+        for explorer in explorers:
+            explorer.screen.resize({"font": 13, "sizes": {"clusters": [600, 400]}})
+            await explorer.session.open(Link(DEFAULT))
+            await until(lambda: idle() and explorer.screen._drawing.done())  # noqa: B023
+        lucky.session.position = start = lucky.session.run.move(lambda run: run.seek("0.0.0"))[0]
+        await until(lambda: idle() and lucky.screen._drawing.done())
+        canvas = unlucky.screen.canvases["clusters"]
+        failing_once(monkeypatch, *((cards, "notes") if failing == "the notes" else (canvas, "show")))
+        unlucky.session.position = start
+        await until(lambda: "broken" in unlucky.sheet.parts["notice"] and unlucky.screen._drawing.done())
+        assert on_canvas(canvas) == on_canvas(lucky.screen.canvases["clusters"])
+        for explorer in explorers:
+            explorer.close()
+
+    visit()
+
+
+def test_the_workbench_too_draws_again_what_failed(monkeypatch):
+    @in_a_loop
+    async def visit():
+        lucky, unlucky = WorkbenchPage(), WorkbenchPage()
+        failing_once(monkeypatch, parts, "controls")
+        for page in (unlucky, unlucky, lucky):
+            page.sheet.actions["resize"]({"font": 13, "sizes": {PREFIX + "clusters": [600, 400]}})
+            await asyncio.wait([page._drawing])
+        assert "broken" in unlucky.sheet.parts["bench_notice"]
+        assert on_canvas(unlucky._canvases["clusters"]) == on_canvas(lucky._canvases["clusters"])
+
+    visit()
+
+
+@pytest.mark.parametrize("way", ["task", "action", "seeking"])
+def test_only_a_refusal_is_advice_and_any_other_error_is_logged(monkeypatch, caplog, way):
+    def refuse(*_):
+        raise solver.Refusal("Try a smaller one")
+
+    def numpy_fault(*_):
+        np.zeros(2) + np.zeros(3)
+
+    async def notice_after(work):
+        explorer = Explorer()
+        session = explorer.session
+        if way == "task":
+            session.tasks.start(jobs.quick.run(work))
+        elif way == "action":
+            explorer.sheet.actions["work"] = work
+            await explorer.sheet._handle_msg({"action": "work"})
+        else:
+            monkeypatch.setattr(solver.Stepper, "seek", work)
+            session.open(Link(DEFAULT, "1.0.0"), start=solver.Stepper.step)
+        await until(lambda: session.notice)
+        explorer.close()
+        return session.notice
+
+    @in_a_loop
+    async def visit():
+        advice = await notice_after(refuse)
+        assert "Try a smaller one" in advice
+        assert "went wrong" not in advice
+        assert not caplog.records
+        assert (await notice_after(numpy_fault)).startswith("Something went wrong: ValueError")
+        assert "numpy_fault" in caplog.text
+
+    visit()
+
+
+@pytest.mark.parametrize(
+    ("changes", "pool"),
+    [
+        ({}, "quick"),
+        ({"size": 64, "population": 60}, "heavy"),
+        ({"model": "regular", "size": 2500, "population": 2}, "heavy"),
+        ({"model": "sk", "size": 120}, "heavy"),
+    ],
+)
+def test_a_large_run_is_made_apart_from_other_visitors_steps(monkeypatch, changes, pool):
+    threads = []
+
+    def note_thread(_):
+        threads.append(threading.current_thread().name)
+        raise solver.Refusal("That is all that the test needs.")
+
+    @in_a_loop
+    async def visit():
+        await asyncio.wait([Session(lambda: asyncio.sleep(0)).change(replace(DEFAULT, **changes))])
+
+    monkeypatch.setattr(session_module, "Run", note_thread)
+    visit()
+    assert [name.partition("_")[0] for name in threads] == [pool]
+
+
+def test_a_run_gets_its_timeline_once_a_full_server_has_room(monkeypatch):
+    monkeypatch.setattr(jobs, "heavy", jobs.Pool("heavy", 1, waiting=0))
+    monkeypatch.setattr("gra_viz.explorer.run.HEAVY_WORK", 0)
+
+    @in_a_loop
+    async def visit():
+        painted, release = asyncio.Event(), threading.Event()
+        session = Session(painted.wait)
+        await session.open(Link(DEFAULT))
+        await until(idle)
+        other = asyncio.ensure_future(jobs.heavy.run(release.wait, 60))
+        await until(lambda: jobs.heavy.full)
+        painted.set()
+        await asyncio.sleep(0.05)
+        assert session.run.outline is None
+        release.set()
+        await other
+        await until(lambda: session.notice or (session.run.outline and session.reference))
+        assert session.notice == ""
+
+    visit()
+
+
+@in_a_loop
+async def test_a_file_that_lost_a_piece_on_the_way_is_refused():
+    explorer = Explorer()
+    await explorer.sheet._handle_msg({"piece": "MCAx", "start": 0})
+    last = {"piece": "IDEK", "start": 8, "action": "upload", "value": {"name": "cut.txt", "size": 9}}
+    await explorer.sheet._handle_msg(last)
+    await until(lambda: explorer.session.notice)
+    assert "cut.txt did not arrive whole" in explorer.session.notice
     explorer.close()

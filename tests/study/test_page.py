@@ -9,11 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from typer.testing import CliRunner
 
+import solver
 from gra_viz.cli import app
 from gra_viz.experiments import ExperimentsPage, catalogue, measurement
 from gra_viz.experiments.view import View
-from gra_viz.explorer import limits
+from gra_viz.explorer import limits, share
 from gra_viz.explorer.jobs import Pool
+from gra_viz.explorer.links import Link
+from gra_viz.explorer.pages import Pages
+from gra_viz.explorer.session import Session
 from solver import study
 
 LONG = {"3": "18", "samples": "1000"}
@@ -26,8 +30,8 @@ async def until(condition):
         await asyncio.sleep(0.01)
 
 
-def started(pool, experiment, fields, open_instance=None):
-    page = ExperimentsPage(open_instance=open_instance, jobs=pool)
+def started(pool, experiment, fields, open_run=None):
+    page = ExperimentsPage(open_run=open_run, jobs=pool)
     page.sheet.actions["experiment"](experiment)
     for key, text in fields.items():
         page.sheet.actions[f"field-{key}"](text)
@@ -65,7 +69,7 @@ def test_the_command_on_show_runs_the_same_study(name, tmp_path):
     ],
 )
 def test_a_form_beyond_the_limits_is_refused(fields, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(solver.Refusal, match=message):
         catalogue.studies("timing", catalogue.CATALOGUE["timing"].form() | fields)
 
 
@@ -107,16 +111,38 @@ def test_a_sample_opens_with_a_population_that_the_explorer_accepts():
     async def visit():
         opened = []
         fields = {"3": "8", "populations": "2048", "samples": "1"}
-        page = started(Pool("test", 1), "timing", fields, lambda *arguments: opened.append(arguments))
+        page = started(Pool("test", 1), "timing", fields, opened.append)
         await until(lambda: "Finished" in page.sheet.parts["status"])
         page.sheet.actions["open"]("")
         await until(lambda: opened)
         page.close()
-        instance, population, _ = opened[0]
+        instance, population = opened[0].instance(), opened[0].population
         assert (
             instance.bonds.coupling == study.Energy(dim=3, sizes=[8]).sample(8, 0).instance().bonds.coupling
         ).all()
         assert population == limits.SPINS_TIMES_POPULATION // 512
+
+    run(visit())
+
+
+@pytest.mark.parametrize("name", catalogue.CATALOGUE)
+def test_a_sample_s_snippet_makes_the_sample_s_instance(name):
+    async def visit():
+        session = Session(lambda: asyncio.sleep(0))
+        page = await Pages(session)._page("experiments")
+        page.sheet.actions["experiment"](name)
+        for key, text in {"2": "4", "3": "", "4": "", "samples": "2", "seed": "7"}.items():
+            page.sheet.actions[f"field-{key}"](text)
+        page.sheet.actions["run"]("")
+        await until(lambda: "Finished" in page.sheet.parts["status"])
+        page.sheet.actions["sample"]("1")
+        page.sheet.actions["open"]("")
+        await until(lambda: session.run)
+        exec(share.snippet(Link(session.run.settings, "0.0.0"), session.run.file), names := {})
+        session.close()
+        page.close()
+        wanted = study.Energy(sizes=[4], seed=7).sample(4, 1).instance()
+        assert [part.tolist() for part in names["instance"].bonds] == [part.tolist() for part in wanted.bonds]
 
     run(visit())
 

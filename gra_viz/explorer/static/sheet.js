@@ -2,6 +2,7 @@
 
 const HOVER_DELAY = 70;
 const SCRUB_DELAY = 60;
+const PIECE_LENGTH = 2 ** 19;
 
 // Makes `target`'s children equal to `source`'s, touching only what differs, so that focus, open menus
 // and a click in progress survive an update.
@@ -27,23 +28,46 @@ function morph(target, source) {
   while (target.childNodes.length > wanted.length) target.lastChild.remove();
 }
 
-function readFile(input, send) {
-  const file = input.files[0];
-  if (!file) return;
-  const about = { name: file.name, size: file.size };
-  const finish = (more) => {
-    send(input.dataset.action, { ...about, ...more });
+function asBase64(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.split("base64,")[1] ?? "");
+    reader.onerror = reject;
+    reader.readAsDataURL(file);
+  });
+}
+
+// A message that is too large ends the connection: past 10 MiB in Jupyter, and less behind some proxies.
+// So a file goes in pieces. Each waits for the last to be received, because a notebook joins waiting messages.
+function uploader(model) {
+  let received = () => {};
+  let turn = Promise.resolve();
+  model.on("msg:custom", () => received());
+
+  async function sendFile(file, action, limit) {
+    const value = { name: file.name, size: file.size };
+    if (file.size > limit) return model.send_msg({ action, value });
+    const content = await asBase64(file).catch(() => null);
+    if (content === null) return model.send_msg({ action, value: { ...value, unreadable: true } });
+    for (let start = 0, last = false; !last; start += PIECE_LENGTH) {
+      last = start + PIECE_LENGTH >= content.length;
+      const piece = content.slice(start, start + PIECE_LENGTH);
+      await new Promise((resolve) => {
+        received = resolve;
+        model.send_msg({ piece, start, ...(last && { action, value }) });
+      });
+    }
+  }
+
+  return (input) => {
+    const [file] = input.files;
+    if (file) turn = turn.then(() => sendFile(file, input.dataset.action, Number(input.dataset.limit)));
     input.value = "";
     input.closest("[popover]")?.hidePopover();
   };
-  if (file.size > Number(input.dataset.limit)) return finish({});
-  const reader = new FileReader();
-  reader.onload = () => finish({ content: reader.result.split("base64,")[1] ?? "" });
-  reader.onerror = () => finish({ unreadable: true });
-  reader.readAsDataURL(file);
 }
 
-function listenToControls(root, send) {
+function listenToControls(root, send, upload) {
   let scrubbing;
   root.addEventListener("click", ({ target }) => {
     const control = target.closest("button[data-action]");
@@ -55,7 +79,7 @@ function listenToControls(root, send) {
   });
   root.addEventListener("change", ({ target }) => {
     if (!target.dataset.action || target.type === "range") return;
-    if (target.type === "file") readFile(target, send);
+    if (target.type === "file") upload(target);
     else send(target.dataset.action, target.type === "checkbox" ? target.checked : target.value);
   });
   root.addEventListener("input", ({ target }) => {
@@ -128,7 +152,7 @@ export function render({ model }) {
   write();
   mark();
 
-  listenToControls(root, send);
+  listenToControls(root, send, uploader(model));
   const observer = listenToCanvases(root, send);
   model.on("remove", () => observer.disconnect());
   return root;
