@@ -2,13 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test test-lowest lint
 
 run: $(VENV)/.app
 	$(BIN)/gra explore $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest $(ARGS)
+
+# Another numba would overwrite the checkout's compiled kernels, so these are kept apart.
+test-lowest: .venv-lowest/.lowest
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/python -m pytest -m lowest \
+		tests/test_dependencies.py tests/browser/test_serving.py $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check
@@ -26,4 +31,10 @@ $(VENV)/.app: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	@touch $@
+
+.venv-lowest/.lowest: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(@D)
+	$(PYTHON) .ci/lowest.py > $(@D)/pins.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile --only-binary :all: -r $(@D)/pins.txt pytest playwright
 	@touch $@
