@@ -1,15 +1,17 @@
 """What a list of weights means: the one place where signs and factors of two are decided."""
 
+import math
 from collections.abc import Hashable, Sequence
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver.arrays import Floats, Integers
 from solver.errors import Refusal
 from solver.instance import Instance, Objective
-from solver.validation import one_of
+from solver.validation import one_of, spin_array
 
 CONVENTIONS = MappingProxyType(
     {
@@ -40,6 +42,27 @@ class PartlyMirrored(Refusal):
         self.term = term
 
 
+class _StatedInstance(Instance):
+    """A cut or a QUBO that adds up its own terms, as a large penalty costs the Ising form its last digits."""
+
+    terms: Terms
+
+    def value(self, spins: ArrayLike) -> Any:
+        up = spin_array("spins", spins, self.size) > 0
+        first, second, weight, _, constant = self.terms
+        counts = np.not_equal if self.objective.convention == "maxcut" else np.logical_and
+        values = [
+            math.fsum([constant, *weight[counts(row[first], row[second])].tolist()])
+            for row in np.atleast_2d(up)
+        ]
+        return values[0] if up.ndim == 1 else np.array(values)
+
+    def energy(self, spins: ArrayLike) -> Any:
+        if self.objective.convention == "maxcut":
+            return super().energy(spins)
+        return 0.0 + self.objective.scale * self.value(spins)
+
+
 def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instance:
     """The instance whose ground states optimize the terms. x = 1 is spin +1."""
     one_of("convention", convention, CONVENTIONS)
@@ -51,11 +74,14 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
     with np.errstate(over="ignore", invalid="ignore"):
         if not np.abs(terms.weight).sum() < 1e299:
             raise Refusal("the weights are so large that energies would overflow: scale them down")
+    kind = Instance if convention in ("physics", "ocean") else _StatedInstance
     if convention == "maxcut":
         cut = Objective(convention, True, scale=-0.5, shift=float(weight.sum()) / 2 + constant)
-        return Instance.from_arrays(
+        instance = kind.from_arrays(
             first, second, 0.0 - weight, np.zeros(size), labels=terms.labels, objective=cut
         )
+        cast(_StatedInstance, instance).terms = terms
+        return instance
     # From here on the objective is constant + Σ weight s s + Σ linear s.
     if convention == "physics":
         weight, linear = -weight, -linear
@@ -64,7 +90,7 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
         constant += float(weight.sum() + linear.sum() / 2)
         linear = linear / 2 + np.bincount(first, weight, size) + np.bincount(second, weight, size)
     sign = -1.0 if maximize else 1.0
-    return Instance.from_arrays(
+    instance = kind.from_arrays(
         first,
         second,
         0.0 - sign * weight,  # not a bare minus, which would leave −0.0 to be printed
@@ -73,6 +99,10 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
         labels=terms.labels,
         objective=Objective(convention, bool(maximize), scale=sign),
     )
+    if isinstance(instance, _StatedInstance):
+        twice = between & (convention == "qubo-symmetric")
+        instance.terms = terms._replace(weight=np.where(twice, 2, 1) * terms.weight)
+    return instance
 
 
 def to_terms(instance: Instance, convention: str, objective: Objective | None = None) -> Terms:
@@ -108,8 +138,22 @@ def to_terms(instance: Instance, convention: str, objective: Objective | None = 
     )
 
 
+class Mirrors(NamedTuple):
+    """Terms whose bonds all stood in both directions, and are halved so that each counts once."""
+
+    terms: Terms
+    bonds: int  # how many were listed, a bond and its mirror being one
+    difference: float  # the most by which the two directions differ
+
+
 def count_mirrors_once(terms: Terms) -> Terms | None:
     """Halve the bonds if all of them stand in both directions with one weight. None if they do not."""
+    mirrors = find_mirrors(terms)
+    return mirrors.terms if mirrors else None
+
+
+def find_mirrors(terms: Terms) -> Mirrors | None:
+    """As `count_mirrors_once`, with what it found. Weights that differ by rounding are equal."""
     between = np.flatnonzero(terms.first != terms.second)
     first, second, weight = terms.first[between], terms.second[between], terms.weight[between]
     upward = first < second
@@ -119,13 +163,28 @@ def count_mirrors_once(terms: Terms) -> Terms | None:
     pair = np.unique(keys, return_inverse=True)[1]
     up, down = np.bincount(pair, weight * upward), np.bincount(pair, weight * ~upward)
     ups, downs = np.bincount(pair, upward), np.bincount(pair, ~upward)
-    # The tolerance admits a symmetric matrix that was computed or printed in single precision.
-    mirrored = (ups == downs) & np.isclose(up, down, rtol=1e-6, atol=0)
-    odd = ~mirrored & ((up != 0) | (down != 0))
-    if mirrored.any() and not odd.any():
+    difference, larger = np.abs(up - down), np.maximum(np.abs(up), np.abs(down))
+    largest = larger.max()
+    # Single precision leaves errors in proportion to the largest entry, also where there should be a zero.
+    # A short decimal number that has no mirror was meant, though, however large the other entries are.
+    meant = (up * down == 0) & (larger > 1e-12 * largest) & (larger == np.round(larger, 3))
+    rounding = ~meant & (difference <= 1e-5 * largest)
+    mirrored = (ups == downs) & (difference <= 1e-4 * larger)
+    odd = ~mirrored & ~rounding
+    if (mirrored | (rounding & (ups == downs))).any() and not odd.any():
         halved = terms.weight.copy()
         halved[between] /= 2
-        return terms._replace(weight=halved)
+        return Mirrors(terms._replace(weight=halved), int(np.maximum(ups, downs).sum()), difference.max())
+    if odd.any() and difference.max() <= 0.02 * largest and not (odd & meant & (larger >= 0.1)).any():
+        worst = int(np.argmax(difference * odd))
+        term = int(between[np.argmax(pair == worst)])
+        one, other = terms.labels[terms.first[term]], terms.labels[terms.second[term]]
+        raise PartlyMirrored(
+            f"the weights are nearly symmetric, but between {one!r} and {other!r} they are {up[worst]:.9g} "
+            f"one way and {down[worst]:.9g} the other, which is more than rounding. Make them equal if "
+            "each bond counts once, or add them into one triangle if both count",
+            term,
+        )
     # A periodic side of 2 doubles bonds too, but at most half of them, or with independent weights.
     count, two_way = int(mirrored.sum()), int(((ups > 0) & (downs > 0)).sum())
     if count >= 8 and count > len(mirrored) / 2 and count >= 0.9 * two_way:

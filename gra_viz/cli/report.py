@@ -19,7 +19,7 @@ def as_json(result: Result, seconds: float) -> str:
         {
             "version": JSON_VERSION,
             "energy": result.energy,
-            "value": result.value,
+            "value": instance.value(result.spins),
             "convention": instance.objective.convention,
             "maximize": instance.objective.maximize,
             "description": instance.description,
@@ -50,7 +50,7 @@ def as_text(result: Result, seconds: float) -> str:
     objective = instance.objective
     rows = {"problem": instance.description}
     if objective.maximize or objective.convention != "physics":
-        rows["cut" if objective.convention == "maxcut" else "value"] = f"{result.value:.15g}"
+        rows["cut" if objective.convention == "maxcut" else "value"] = f"{instance.value(result.spins):.15g}"
     rows["energy"] = f"{result.energy:.15g}"
     reason = result.stop_reason.replace("_", " ")
     rows["stopped"] = f"{reason}, after {seconds:.2f} s (method {result.method}, seed {result.seed})"

@@ -24,15 +24,22 @@ class Upload(NamedTuple):
     maximize: bool = False
     choices: tuple[str, ...] = tuple(formats.CONVENTIONS)
     key: str = ""  # of its instance in `files`
+    problems: tuple[str, ...] = ()  # what the file offers, if it holds several
+    problem: int | None = None
 
 
 class UploadForm:
+    """The upload of a file, and the questions that reading it raises."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._upload: Upload | None = None
         self.actions: dict[str, Action] = {
             "upload": lambda value: session.tasks.start(self._receive(value)),
             "convention": lambda name: self._read_again(convention=name),
+            "problem": lambda number: self._read_again(
+                problem=int(number) if str(number).isdecimal() else None
+            ),
             "maximize": lambda on: self._read_again(maximize=bool(on)),
         }
 
@@ -47,7 +54,7 @@ class UploadForm:
         def read() -> str:
             name, content, convention, maximize = upload[:4]
             instance = formats.read_bytes(
-                content, name, convention or None, maximize, limits=limits.FILE_LIMITS
+                content, name, convention or None, maximize, problem=upload.problem, limits=limits.FILE_LIMITS
             )
             return files.put(File(name, instance))
 
@@ -58,6 +65,9 @@ class UploadForm:
             self._upload = upload._replace(choices=error.choices)
             advice = "Choose what its numbers mean in the side bar."
             raise Refusal(f"{upload.name}: {error.cause}. {advice}") from None
+        except formats.SeveralProblems as error:
+            self._upload = upload._replace(problems=error.choices, problem=None, key="")
+            raise Refusal(f"{upload.name}: {error.cause}. Choose one in the side bar.") from None
         except formats.FormatError as error:
             raise Refusal(f"{error}. {limits.ADVICE}" if "limit" in error.cause else str(error)) from None
         self._upload = upload._replace(convention=files.get(key).instance.objective.convention, key=key)
@@ -74,6 +84,9 @@ class UploadForm:
         upload, run = self._upload, self._session.run
         on_show = run and run.file and upload and upload.key == run.settings.file
         read_as = f"<p>{escape(run.description)}</p>" if run and run.file else ""
+        problems = _problem_menu(upload) if upload and upload.problems else ""
+        if upload and problems and upload.problem is None:
+            return {"reading": f"<p>{escape(upload.name)} holds several problems.</p>{problems}"}
         if upload is None or (upload.convention and not on_show):
             return {"reading": read_as}
         options = ({} if upload.convention else {"": "Choose…"}) | {name: name for name in upload.choices}
@@ -83,7 +96,18 @@ class UploadForm:
         )
         return {
             "reading": (read_as if on_show else f"<p>What do the numbers in {escape(upload.name)} mean?</p>")
+            + problems
             + select("Convention", "convention", options, upload.convention)
             + checkbox("Maximize instead", "maximize", upload.maximize)
             + "".join(meanings)
         }
+
+
+def _problem_menu(upload: Upload) -> str:
+    options = {str(number): f"Problem {number}: {name}" for number, name in enumerate(upload.problems, 1)}
+    return select(
+        "Problem",
+        "problem",
+        options if upload.problem else {"": "Choose…"} | options,
+        str(upload.problem or ""),
+    )

@@ -1,7 +1,7 @@
 """Read and write the field's file formats. docs/formats.md describes them and their conventions."""
 
 from solver.conventions import CONVENTIONS
-from solver.formats.errors import AmbiguousConvention, FormatError, Limits
+from solver.formats.errors import AmbiguousConvention, FormatError, Limits, SeveralProblems
 from solver.formats.reading import read, read_bytes
 from solver.formats.writing import WRITTEN_FORMATS, to_text, write
 
@@ -11,6 +11,7 @@ __all__ = [
     "AmbiguousConvention",
     "FormatError",
     "Limits",
+    "SeveralProblems",
     "read",
     "read_bytes",
     "to_text",

@@ -6,11 +6,15 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.conventions import Terms
-from solver.formats.errors import FormatError, Limits, quoted
-from solver.formats.listing import Listing, check_count, numbered_terms
+from solver.formats.errors import FormatError, Limits, counted, quoted
+from solver.formats.listing import Choice, Listing, check_count, numbered_terms
 from solver.formats.rows import Rows, whole, words
 
 TRIPLE = "3 values (two spins and a weight)"
+UNWEIGHTED = "the file has no weights, so each is 1, with no known sign"
+UNIT_WEIGHTS = "no weights given, so each is 1"
+# Biq Mac, QOBLIB and McSparse tell their lists apart by the ending alone.
+_ENDINGS = {".sparse": "qubo-symmetric", ".qs": "qubo-symmetric", ".sg": "physics", ".gsg": "physics"}
 _VARTYPE = re.compile(r"vartype\s*[:=]\s*([\w.-]+)", re.IGNORECASE)
 
 
@@ -22,13 +26,75 @@ def read_bare(rows: Rows, ending: str) -> Listing:
             "%%MatrixMarket line. Restore that line, or move the field further down",
             rows.lines[0],
         )
-    return bare_listing(numbered_terms(table, rows.lines), rows.lines, "an edge list", ending)
+    listing = bare_listing(numbered_terms(table, rows.lines), rows.lines, "an edge list", ending)
+    if len(table) > 2 and table[:, 2].min() > 6e8 and table[:, 2].max() < 2.2e9 and np.ptp(table[:, 2]):
+        listing.notes.append("the third column was taken for weights, though it could hold timestamps")
+    return listing
+
+
+def read_pairs(rows: Rows, limits: Limits) -> Listing:
+    """Rows `i j`, which may stand under `n` or `n m`. Only its numbers tell `n m` from one more pair."""
+    counts, line, body = words(rows.texts[0]), int(rows.lines[0]), rows[1:]
+    table = np.column_stack([body.numbers(2, "2 spins, as in the rows above"), np.ones(len(body))])
+    largest = table[:, :2].max()
+    size, *promised = (
+        [whole(counts[0], "a count", line)] if len(counts) == 1 else rows[:1].numbers(2, "2 values")[0]
+    )
+    if not promised:
+        limits.check(spins=0 if size == len(body) else size, line=line)
+        terms = numbered_terms(table, body.lines, None if size == len(body) else size)
+        return Listing(terms, "a list of pairs under a count line", None, UNWEIGHTED, notes=[UNIT_WEIGHTS])
+    both_ways = 2 * promised[0] == len(body) and _is_mirrored(table)
+    if size >= largest and (promised[0] == len(body) or both_ways):
+        size = whole(counts[0], "the number of spins", line)
+        limits.check(spins=size, line=line)
+        notes = [UNIT_WEIGHTS, f"line {line} was taken for the numbers of spins and bonds"]
+        terms = numbered_terms(table, body.lines, size)
+        return Listing(terms, "a list of pairs under 'n m'", "maxcut", lines=body.lines, notes=notes)
+    if size >= largest and promised[0] > max(largest, size + 1 if size > largest + 1 else 0) + 1:
+        raise FormatError(
+            f"if this line is 'n m', it promises {promised[0]:,.0f} bonds, but there are {len(body):,}: the "
+            "file seems truncated. If it is a bond, put the line 'source target' above",
+            line,
+        )
+    terms = numbered_terms(np.vstack([[size, promised[0], 1], table]), rows.lines)
+    notes = [UNIT_WEIGHTS] + [f"line {line} was taken for a bond, not for 'n m'"] * bool(size >= largest)
+    return Listing(terms, "a list of pairs", None, UNWEIGHTED, lines=rows.lines, notes=notes)
+
+
+def read_collection(rows: Rows, ending: str, choice: Choice, limits: Limits) -> Listing | None:
+    """Several lists, each under its `n m`. OR-Library puts their number on top. None for any other file."""
+    on_top = words(rows.texts[0])
+    has_total = len(on_top) == 1 and on_top[0].isdecimal()
+    starts, row = [], int(has_total)
+    while row < len(rows):
+        counts = words(rows.texts[row])
+        if len(counts) != 2 or not all(count.isdecimal() and len(count) < 19 for count in counts):
+            return None
+        if row + 1 == len(rows) or len(words(rows.texts[row + 1])) != 3:
+            return None
+        starts.append(row)
+        row += int(counts[1]) + 1
+    if len(starts) < 2 - has_total:
+        return None
+    if has_total:
+        check_count(
+            whole(on_top[0], "the count", rows.lines[0]), rows.lines[starts], "problem", rows.lines[0]
+        )
+    sizes = [map(int, words(rows.texts[start])) for start in starts]
+    place = choice.among([f"{counted(n, 'spin')}, {counted(m, 'term')}" for n, m in sizes])
+    chosen = rows[starts[place] : [*starts, len(rows)][place + 1]]
+    listing = read_counted(chosen[:1], chosen[1:], ending, limits)
+    if has_total:
+        listing.kind, listing.convention = "an OR-Library file", "qubo-symmetric"
+        listing.maximized = ("qubo-symmetric",)
+    return listing
 
 
 def bare_listing(terms: Terms, lines: Integers, kind: str, ending: str) -> Listing:
     """The paper's sign, unless something shows that the list comes from elsewhere."""
-    if ending == ".sparse":
-        return Listing(terms, kind, "qubo-symmetric", lines=lines)
+    if ending in _ENDINGS:
+        return Listing(terms, kind, _ENDINGS[ending], lines=lines)
     if line := _first_diagonal(terms, lines):
         doubt = (
             f"line {line} joins a spin to itself, so it is a field or a linear term, and the file does "
@@ -71,13 +137,15 @@ def read_counted(header: Rows, rows: Rows, ending: str, limits: Limits) -> Listi
     table = rows.numbers(3, TRIPLE)
     check_bond_count(promised, table, rows.lines, line)
     listing = Listing(numbered_terms(table, rows.lines, size), "an edge list under 'n m'", lines=rows.lines)
-    if ending == ".sparse":
-        listing.convention = "qubo-symmetric"
+    if ending in _ENDINGS:
+        listing.convention = _ENDINGS[ending]
     elif diagonal := _first_diagonal(listing.terms, rows.lines):
         listing.doubt = (
             f"the header suggests max-cut, but line {diagonal} joins a spin to itself, as in a QUBO or "
             "an Ising model with fields (Biq Mac's .sparse files use qubo-symmetric)"
         )
+    elif ending in (".qubo", ".bq"):
+        listing.doubt = f"the header suggests max-cut, but the ending {ending} suggests a QUBO"
     else:
         listing.convention = "maxcut"
     return listing
@@ -87,13 +155,14 @@ def check_bond_count(promised: int, table: Floats, lines: Integers, header_line:
     """A header may leave the fields out of its count, or count once the bonds that stand both ways."""
     if promised == len(table):
         return
+    bonds = int((table[:, 0] != table[:, 1]).sum())
+    if promised != bonds and not (2 * promised == bonds and _is_mirrored(table)):
+        check_count(promised, lines, "bond", header_line)
+
+
+def _is_mirrored(table: Floats) -> bool:
     upward, downward = table[table[:, 0] < table[:, 1]], table[table[:, 0] > table[:, 1]][:, [1, 0, 2]]
-    if promised == len(upward) + len(downward):
-        return
-    upward, downward = upward[np.lexsort(upward.T)], downward[np.lexsort(downward.T)]
-    if promised == len(upward) and np.array_equal(upward, downward):
-        return
-    check_count(promised, lines, "bond", header_line)
+    return np.array_equal(upward[np.lexsort(upward.T)], downward[np.lexsort(downward.T)])
 
 
 def coo_convention(comments: Rows) -> str | None:

@@ -34,6 +34,20 @@ class AmbiguousConvention(FormatError):
         )
 
 
+class SeveralProblems(FormatError):
+    """The file holds several problems, called `choices`. Read it again with the number of one, from 1."""
+
+    def __init__(self, cause: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(cause)
+        self.choices = tuple(choices)
+
+    def __str__(self) -> str:
+        numbers = f"1 to {len(self.choices):,}"
+        return (
+            f"{super().__str__()}. Choose one, from {numbers}, with gra solve --problem (in Python, problem=)"
+        )
+
+
 @dataclass(frozen=True)
 class Limits:
     """The most that a file may hold. Each is checked before memory is spent on it."""
@@ -65,6 +79,12 @@ def quoted(value: object) -> str:
         return repr(value if len(value) <= 60 else value[:57] + "...")
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(values: Sequence[object], most: int = 5) -> str:
+    """The first few of some pieces of the file."""
+    rest = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(quoted, values[:most])) + rest
 
 
 def counted(count: int, noun: str) -> str:

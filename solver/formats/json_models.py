@@ -33,8 +33,14 @@ def read(text: str, limits: Limits) -> Listing:
         constants = (match for match in _STRING_OR_CONSTANT.finditer(text) if match[1])
         line = next((text.count("\n", 0, match.start()) + 1 for match in constants), None)
         raise FormatError(error.cause, line) from None
+    if isinstance(document, dict) and "nodes" in document:
+        raise FormatError(
+            "this is a graph as node-link JSON, which is not read: "
+            "load it with networkx.node_link_graph, and save it with write_graphml"
+        )
     raise FormatError(
-        "this JSON is neither a dimod model (it has no 'variable_labels') nor bqpjson (no 'variable_ids')"
+        "this JSON is neither a dimod model (it has no 'variable_labels') nor bqpjson (no 'variable_ids'). "
+        "Save a table as CSV, with the columns source, target and weight"
     )
 
 

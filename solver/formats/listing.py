@@ -7,8 +7,9 @@ from typing import cast
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.conventions import CONVENTIONS, PartlyMirrored, Terms, count_mirrors_once, to_instance
-from solver.formats.errors import AmbiguousConvention, FormatError, Limits, counted
+from solver.conventions import CONVENTIONS, PartlyMirrored, Terms, find_mirrors, to_instance
+from solver.formats.errors import AmbiguousConvention, FormatError, Limits, SeveralProblems, counted
+from solver.formats.names import merge_spellings
 from solver.instance import Instance
 
 _NAMES = {
@@ -30,8 +31,30 @@ class Listing:
     doubt: str = ""  # why there is no convention
     declared: bool = False  # the format defines the objective, so terms add up whatever their direction
     symmetric: bool = False  # the terms are one triangle of a symmetric matrix
+    maximized: tuple[str, ...] = ()  # the conventions in which the file is to be maximized
     lines: Integers | None = None  # of each term
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Choice:
+    """The number of the problem that was asked for, and what the file turned out to offer."""
+
+    number: int | None = None
+    offered: tuple[str, ...] = ()
+
+    def among(self, problems: Sequence[str]) -> int:
+        """The place of the chosen one in `problems`, which describes each in a few words."""
+        if len(problems) == 1:
+            return 0
+        if self.offered:
+            raise FormatError("the chosen file holds several problems itself: unpack the archive")
+        self.offered = tuple(problems)
+        if self.number is None or self.number > len(problems):
+            shown = "; ".join(f"{number}: {name}" for number, name in enumerate(problems[:10], 1))
+            more = "; ..." if len(problems) > 10 else ""
+            raise SeveralProblems(f"the file holds {len(problems):,} problems ({shown}{more})", problems)
+        return self.number - 1
 
 
 def numbered_terms(table: Floats, lines: Integers, size: int | None = None, base: int | None = None) -> Terms:
@@ -74,27 +97,33 @@ def check_count(promised: int, lines: Integers, noun: str, header_line: int) -> 
 
 
 def interpret(listing: Listing, convention: str | None, maximize: bool, limits: Limits) -> Instance:
-    terms, notes = listing.terms, list(listing.notes)
-    limits.check(spins=len(terms.labels), terms=len(terms.weight))
+    limits.check(spins=len(listing.terms.labels), terms=len(listing.terms.weight))
+    terms, notes = merge_spellings(listing.terms, keep_apart=listing.declared)
+    notes = listing.notes + notes
     if listing.declared and convention not in (None, listing.convention):
         notes.append(f"the file's own convention, {listing.convention}, was overridden")
     convention = convention or listing.convention
     if convention is None:
         raise AmbiguousConvention(listing.doubt, list(CONVENTIONS))
+    maximize = maximize or convention in listing.maximized
 
     between = terms.first != terms.second
     listed = int(between.sum())
     # In a QUBO, Q_ij and Q_ji are two terms of the sum.
     if not listing.declared and (convention != "qubo" or listing.symmetric):
         try:
-            folded = count_mirrors_once(terms)
+            mirrors = find_mirrors(terms)
         except PartlyMirrored as error:
             raise FormatError(
                 str(error), None if listing.lines is None else listing.lines[error.term]
             ) from None
-        if folded:
-            terms, listed = folded, listed // 2
+        if mirrors:
+            terms, listed = mirrors.terms, mirrors.bonds
             notes.append("mirrored bonds counted once")
+            if mirrors.difference:
+                notes.append(
+                    f"the two directions differ by up to {mirrors.difference:.2g}, taken for rounding"
+                )
     if listing.symmetric and convention == "qubo":
         terms = terms._replace(weight=np.where(between, 2, 1) * terms.weight)
         notes.append("both triangles of the symmetric matrix counted")

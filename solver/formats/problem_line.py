@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.formats.edge_list import TRIPLE, check_bond_count
-from solver.formats.errors import FormatError, Limits, quoted
+from solver.formats.errors import FormatError, Limits, counted, quoted
 from solver.formats.listing import Listing, check_count, numbered_terms
 from solver.formats.rows import Rows, is_number, whole, words
 
@@ -24,9 +24,9 @@ def find_problem_line(rows: Rows) -> int | None:
 
 
 def read(rows: Rows, limits: Limits) -> Listing:
-    """From the `p` line on."""
+    """From the `p` line on, without the comments."""
     items, line = words(rows.texts[0].lower()), int(rows.lines[0])
-    body = rows[1:].without(r'[\s"]*+c')
+    body = rows[1:]
     if items[1] == "qubo":
         return _read_qbsolv(items, line, body.delimited(), limits)
     if items[1] not in _GRAPHS or len(items) != 4:
@@ -53,12 +53,21 @@ def _read_dimacs(items: list[str], line: int, rows: Rows, limits: Limits) -> Lis
         whole(items[3], "the number of bonds", line),
     )
     limits.check(spins=size, terms=promised, line=line)
+    extras, rows = rows.partition(r"\s*[ndvx][\s,;]")
     edges = [text.lstrip("\t").lstrip("eEaA").lstrip(" \t,;") or text for text in rows.texts]
     rows = replace(rows, texts=edges).delimited()
     if rows and len(rows.cells(0)) == 2:
         table = np.column_stack([rows.numbers(2, "2 spins, as in the first edge"), np.ones(len(rows))])
     else:
         table = rows.numbers(3, TRIPLE)
-    check_bond_count(promised, table, rows.lines, line)
+    notes = []
+    if extras:
+        notes.append(f"{counted(len(extras), 'line')} on nodes and parameters (n, d, v, x) left out")
+    # Some colouring files count each edge from both ends. Half a file would seldom reach the last spin.
+    unweighted = len(table) > 0 and (table[:, 2] == 1).all() and table[:, :2].max() == size
+    if promised == 2 * len(table) > 0 and (unweighted or promised > size * (size - 1) // 2):
+        notes.append(f"the header's {promised:,} edges were taken to count each of the {len(table):,} twice")
+    else:
+        check_bond_count(promised, table, rows.lines, line)
     terms = numbered_terms(table, rows.lines, size, base=1)
-    return Listing(terms, "a DIMACS graph", "maxcut", lines=rows.lines)
+    return Listing(terms, "a DIMACS graph", "maxcut", lines=rows.lines, notes=notes)

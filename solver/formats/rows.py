@@ -63,9 +63,23 @@ class Rows:
         return replace(self, texts=self.texts[part], lines=self.lines[part])
 
     def without(self, pattern: str) -> Rows:
+        return self.partition(pattern)[1]
+
+    def partition(self, pattern: str) -> tuple[Rows, Rows]:
+        """The rows that start with the pattern, and the others."""
         match = re.compile(pattern, re.IGNORECASE).match
-        kept = [not match(text) for text in self.texts]
-        return replace(self, texts=list(compress(self.texts, kept)), lines=self.lines[np.array(kept, bool)])
+        found = np.array([match(text) is not None for text in self.texts], bool)
+        matching, others = (
+            replace(self, texts=list(compress(self.texts, kept.tolist())), lines=self.lines[kept])
+            for kept in (found, ~found)
+        )
+        return matching, others
+
+    def joined(self, other: Rows) -> Rows:
+        """These rows and the other ones, in the order of the file."""
+        texts, lines = self.texts + other.texts, np.concatenate([self.lines, other.lines])
+        order = np.argsort(lines, kind="stable")
+        return replace(self, texts=[texts[row] for row in order.tolist()], lines=lines[order])
 
     def delimited(self) -> Rows:
         """The same rows, with the delimiter that most of them use and no empty columns on the left."""
@@ -82,9 +96,16 @@ class Rows:
     def cells(self, row: int) -> list[str]:
         return self._split(self.texts[row], self.lines[row])
 
+    def loose_cells(self, row: int) -> list[str]:
+        """The cells of a row that may be a title, with stray quotation marks."""
+        try:
+            return self.cells(row)
+        except FormatError:
+            return words(self.texts[row])
+
     def columns(self, width: int, expected: str) -> list[list[str]]:
         """Every cell as text, column by column."""
-        if self.delimiter and self.texts:
+        if self.delimiter and any(self.texts):
             with suppress(ValueError):
                 grid = np.loadtxt(self.texts, object, None, self.delimiter, quotechar='"', ndmin=2)
                 # A quotation mark that is left may follow a space, or be one of a pair.
@@ -165,6 +186,13 @@ def split_rows(text: str, limits: Limits) -> tuple[Rows, Rows]:
         Rows(list(compress(texts, kept.tolist())), np.flatnonzero(kept) + 1) for kept in (is_row, is_comment)
     )
     return rows, comments
+
+
+def trailing_comments(text: str) -> list[str]:
+    """The comments that follow a number on its line, which `split_rows` drops."""
+    return (
+        [match[0].strip() for match in _TRAILING_COMMENT.finditer(text)] if _has_trailing_mark(text) else []
+    )
 
 
 def _has_trailing_mark(text: str) -> bool:

@@ -11,79 +11,74 @@ import numpy as np
 from solver.arrays import Floats
 from solver.conventions import Terms
 from solver.errors import Refusal
-from solver.formats.edge_list import TRIPLE, bare_listing
-from solver.formats.errors import FormatError, quoted
+from solver.formats.columns import Columns, choose_columns, find_ends, sign_in_doubt
+from solver.formats.edge_list import TRIPLE, UNIT_WEIGHTS, UNWEIGHTED, bare_listing
+from solver.formats.errors import FormatError, listed, quoted
 from solver.formats.files import protect_cell, unprotect_cell
 from solver.formats.listing import Listing, numbered_terms
+from solver.formats.names import INTEGER, parse_labels
 from solver.formats.rows import Rows, is_number, parse_numbers
-
-_END = r"(spin|node|site|vertex|var|variable|qubit|label|name|id)"
-_FIRST = re.compile(rf"source|src|from|u|i|first|head|row|{_END}(1|a|i|u)")
-_SECOND = re.compile(rf"target|dst|to|v|j|second|tail|col|column|{_END}(2|b|j|v)")
-_WEIGHT = re.compile(r"weights?|couplings?|strength|bias|value|coeff|coefficient|[jwq](ij|uv)?")
-_INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
-
-
-def _key(name: str) -> str:
-    return re.sub(r"\(.*\)|[\W_]", "", name[:100].lower())
-
-
-def find_columns(names: Sequence[str]) -> list[int] | None:
-    """The places of the two spins and, if there is one, the weight, when their names are familiar."""
-    places: list[int] = []
-    for pattern in (_FIRST, _SECOND, _WEIGHT):
-        found = [at for at, name in enumerate(names) if at not in places and pattern.fullmatch(_key(name))]
-        if pattern is _SECOND:  # in "J j i", "I J J" and "source J target", tell the spin from the coupling
-            lower = names[places[0]].islower()
-            found.sort(
-                key=lambda at: (_key(names[at]) == "j", lower and names[at] == "J", at != places[0] + 1)
-            )
-        elif len(found) > 1:
-            return None
-        if not found:
-            return places if len(places) == 2 == len(list(filter(None, names))) else None
-        places.append(found[0])
-    return places
-
-
-def parse_labels(names: Sequence[str]) -> Sequence[Hashable]:
-    """Whole numbers if all of the names are, and text if not: "007" is not spin 7."""
-    if all(map(_INTEGER.fullmatch, names)):
-        return [int(name.partition(".")[0]) for name in names]
-    return list(names)
 
 
 def read(header: Rows | None, rows: Rows, comments: Rows, ending: str, escaped: bool) -> Listing:
     """`escaped` says that this package wrote the names, so they are text, protected from spreadsheets."""
-    names = header.cells(0) if header else ["i", "j", "J"]
-    places = find_columns(names) or _places_by_order(names, header)
+    names, (places, notes) = _find_columns(header, rows)
     rows = _padded(rows, len(names), max(places))
-    notes: list[str] = []
-    grid = rows.plain_numbers(len(names)) if len(places) == 3 and not escaped else None
+    grid = None if escaped else rows.plain_numbers(len(names))
     if grid is not None and _are_numbered(grid[:, places[:2]], rows):
-        terms = numbered_terms(grid[:, places], rows.lines)
+        weight = grid[:, places[2]] if places[2:] else np.ones(len(rows))
+        terms = numbered_terms(np.column_stack([grid[:, places[:2]], weight]), rows.lines)
     else:
-        columns = rows.columns(len(names), f"{len(names)} values, as in the header" if header else TRIPLE)
-        terms, notes = _named_terms([columns[at] for at in places], rows, escaped)
+        unnamed = TRIPLE if len(names) == 3 else "2 spins, as in the first row"
+        columns = rows.columns(len(names), f"{len(names)} values, as in the header" if header else unnamed)
+        terms, remarks = named_terms([columns[at] for at in places], rows, escaped)
+        notes += remarks
         if any(isinstance(label, str) for label in terms.labels[:1]):
             _check_comments(replace(comments, delimiter=rows.delimiter), len(names), places)
-    if (
-        header
-        and names[0]
-        and not find_columns(names)
-        and {names[at] for at in places[:2]} & set(terms.labels)
-    ):
-        raise FormatError(f"{quoted(names[places[2]])} is not a number", header.lines[0])
+    known = header and (find_ends(names) or not names[0] or all(map(is_number, names)))
+    if header and not known and {names[at] for at in places[:2]} & set(terms.labels):
+        raise FormatError(f"{quoted(names[places[-1]])} is not a number", header.lines[0])
 
     listing = bare_listing(terms, rows.lines, "a table", ending)
     listing.notes += notes
     if len(places) == 2:
-        listing.convention, listing.doubt = None, "the table has no weights, so each is 1, with no known sign"
-    elif re.fullmatch(r"q|qij|quv|qubo", _key(names[places[2]])):
-        listing.convention, listing.doubt = None, "the column of weights is named like a QUBO's"
+        listing.convention, listing.doubt = None, UNWEIGHTED
+        listing.notes.append(UNIT_WEIGHTS)
+    elif doubt := sign_in_doubt(names[places[2]]):
+        listing.convention, listing.doubt = None, doubt
     if unused := [name for at, name in enumerate(names) if name and at not in places]:
-        listing.notes.append(f"columns left out: {', '.join(map(quoted, unused[:5]))}")
+        listing.notes.append(f"columns left out: {listed(unused)}")
+    if unnamed_columns := [at + 1 for at, name in enumerate(names) if not name]:
+        listing.notes.append(f"column {listed(unnamed_columns)} left out, as it has no name")
     return listing
+
+
+def _find_columns(header: Rows | None, rows: Rows) -> tuple[list[str], Columns]:
+    sample = [rows.loose_cells(row) for row in range(0, len(rows), len(rows) // 200 + 1)]
+    if not header:
+        if all(len(cells) == 2 for cells in sample):
+            return ["i", "j"], Columns([0, 1], [])
+        if min(map(len, sample)) > 3:
+            raise FormatError(
+                f"the rows have {len(sample[0])} values and no header. Put a line above that names each "
+                "column, with source, target and weight among the names",
+                rows.lines[0],
+            )
+        return ["i", "j", "J"], Columns([0, 1, 2], [])
+    names = header.cells(0)
+    # R's write.table gives the column of row names no cell in the header.
+    if sample and all(len(cells) == len(names) + 1 for cells in sample):
+        row_names = [cells[0] for cells in sample]
+        counting = row_names[0] in ("0", "1") and row_names[1:2] != row_names[:1] and len(names) > 2
+        if len(set(row_names)) == len(sample) and (rows.texts[0].startswith('"') or counting):
+            names = ["", *names]
+    try:
+        cells = [
+            [row[at] for row in sample if row[at : at + 1] not in ([], [""])] for at in range(len(names))
+        ]
+        return names, choose_columns(names, cells)
+    except FormatError as error:
+        raise FormatError(error.cause, header.lines[0]) from None
 
 
 def _are_numbered(ends: Floats, rows: Rows) -> bool:
@@ -93,7 +88,8 @@ def _are_numbered(ends: Floats, rows: Rows) -> bool:
     return not any(re.search(re.escape(mark) + "0[0-9]", text) for mark in {*"\n \t", rows.delimiter or " "})
 
 
-def _named_terms(columns: list[list[str]], rows: Rows, escaped: bool) -> tuple[Terms, list[str]]:
+def named_terms(columns: list[list[str]], rows: Rows, escaped: bool = False) -> tuple[Terms, list[str]]:
+    """From two columns of names and perhaps one of weights, with notes for the description."""
     ends = [""] * (2 * len(rows))
     ends[0::2], ends[1::2] = columns[:2]
     index: dict[str, int] = {}
@@ -111,22 +107,11 @@ def _named_terms(columns: list[list[str]], rows: Rows, escaped: bool) -> tuple[T
     elif len(set(labels)) < len(labels):
         raise FormatError("a spin's name stands both with and without its protecting apostrophe")
     elif not escaped:
-        texts = [name for name in found if not _INTEGER.fullmatch(name)]
+        texts = [name for name in found if not INTEGER.fullmatch(name)]
         if 2 * len(texts) < len(found):  # perhaps a slip in a numbered list
             line = rows.lines[ends.index(texts[0]) // 2]
             notes.append(f"labels kept as text because of {quoted(texts[0])} on line {line}")
     return Terms(sites[0::2], sites[1::2], weight, labels), notes
-
-
-def _places_by_order(names: list[str], header: Rows | None) -> list[int]:
-    places = [at for at, name in enumerate(names) if name]
-    if len(places) != 3:
-        raise FormatError(
-            "cannot tell which columns hold the bonds: name them source, target and weight",
-            header.lines[0] if header else None,
-        )
-    weights = [at for at in places if _WEIGHT.fullmatch(_key(names[at])) and names[at].lower() != "j"]
-    return sorted(places, key=lambda at: [at] == weights)
 
 
 def _padded(rows: Rows, width: int, last_needed: int) -> Rows:

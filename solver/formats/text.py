@@ -1,12 +1,16 @@
 """From the bytes of a file, as people save them, to text."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import zlib
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from solver.formats.errors import FormatError
+from solver.formats.foreign import refuse_foreign_bytes
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -17,13 +21,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _TRUSTED_BYTES = 32 * 2**20
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook: unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
-    b"BZh91AY": "packed with bzip2: unpack it, or use gzip",
-    b"\xfd7zXZ": "packed with xz: unpack it, or use gzip",
-    b"DIMODBQM": "in dimod's binary format: save the model's to_serializable() as JSON",
-    b"%PDF-": "a PDF document",
+_PACKINGS: dict[bytes, tuple[str, Callable[[io.BytesIO], Any]]] = {
+    b"\x1f\x8b": ("gzip", gzip.open),
+    b"\xfd7zXZ": ("xz", lzma.open),
+    **{b"BZh%d1AY" % level: ("bzip2", bz2.open) for level in range(1, 10)},
 }
 # Windows-1252 leaves five bytes undefined. Latin-1 fills them, so that different names stay different.
 _WINDOWS_1252 = {
@@ -37,15 +38,17 @@ class Decoded(NamedTuple):
 
 
 def unpack(data: bytes, limit: int) -> bytes:
-    """Undo gzip, if it was applied. No more than `limit` bytes are ever kept."""
+    """Undo gzip, bzip2 or xz, if one was applied. No more than `limit` bytes are ever kept."""
     too_large = f"more than the limit of {limit / 2**20:,.4g} MiB"
     if len(data) > limit:
         raise FormatError(f"the file holds {too_large}")
     for _ in range(2):  # a server may pack a packed file again
-        if not data.startswith(b"\x1f\x8b"):
+        magic = next((magic for magic in _PACKINGS if data.startswith(magic)), None)
+        if magic is None:
             break
+        packing, opened = _PACKINGS[magic]
         try:
-            with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            with opened(io.BytesIO(data)) as stream:
                 data = stream.read(min(limit, _TRUSTED_BYTES))
                 # Measure the rest before keeping it, so that a file without end costs no memory.
                 while stream.read(2**18):
@@ -55,17 +58,15 @@ def unpack(data: bytes, limit: int) -> bytes:
                     stream.seek(0)
                     data = stream.read(size)
         except EOFError:
-            raise FormatError("the gzip data ends early: the file is truncated") from None
-        except (OSError, zlib.error) as error:
-            raise FormatError(f"the gzip data is damaged ({error})") from None
+            raise FormatError(f"the {packing} data ends early: the file is truncated") from None
+        except (OSError, zlib.error, lzma.LZMAError) as error:
+            raise FormatError(f"the {packing} data is damaged ({error})") from None
     return data
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
     """Text with "\\n" line ends and no byte-order mark, from UTF-8, -16, -32 or a legacy code page."""
-    for magic, kind in _NOT_TEXT.items():
-        if data.startswith(magic):
-            raise FormatError(f"the file is {kind}")
+    refuse_foreign_bytes(data)
     known = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = known or encoding or _wide_encoding(data)
     guessed = False

@@ -40,7 +40,7 @@ RING = "".join(f"{i} {(i + 1) % 12} 1\n{(i + 1) % 12} {i} 1\n" for i in range(12
         ("0 1 1\n1.5 2 1\n", 2, "not 1.5"),
         ("0 1 1\n1 x 1\n", 2, "'x' is not a number"),
         ("0,1,1\n#REF!,2,1\n2,3,1\n", 2, "not a number"),
-        ("1,2,\n1,3,\n2,3,\n", 2, "found 2 values"),
+        ("1,2,5\n1,3,\n2,3,1\n", 2, "found 2 values"),
         # A damaged first line of data is neither a title nor a header.
         ("0 1 abc\n1 2 1\n", 1, "'abc' is not a number"),
         ("O 1 0.5\n1 2 1\n", 1, "'O' is not a number"),
