@@ -51,7 +51,7 @@ def read_npz(data: bytes, choice: Choice, limits: Limits) -> Listing:
 
 def read_variables(variables: Mapping[str, Any], kind: str, choice: Choice, limits: Limits) -> Listing:
     """The square matrix among named arrays, with a vector `h` for its fields and a number `offset`."""
-    shapes = {name: getattr(value, "shape", ()) for name, value in variables.items()}
+    shapes: dict[str, Any] = {name: getattr(value, "shape", ()) for name, value in variables.items()}
     square = [name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1]]
     square = [name for name in square if shapes[name][0] > 1] or square
     if not square:
