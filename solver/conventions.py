@@ -166,16 +166,18 @@ def find_mirrors(terms: Terms) -> Mirrors | None:
     difference, larger = np.abs(up - down), np.maximum(np.abs(up), np.abs(down))
     largest = larger.max()
     # Single precision leaves errors in proportion to the largest entry, also where there should be a zero.
-    # A short decimal number that has no mirror was meant, though, however large the other entries are.
-    meant = (up * down == 0) & (larger > 1e-12 * largest) & (larger == np.round(larger, 3))
-    rounding = ~meant & (difference <= 1e-5 * largest)
+    # Short decimal numbers were meant as they stand, though, however large the other entries are.
+    with np.errstate(over="ignore"):
+        meant = (up == np.round(up, 3)) & (down == np.round(down, 3)) & (larger > 1e-12 * largest)
+    rounding = ~meant & (difference <= np.where(ups == downs, 1e-3, 1e-5) * largest)
     mirrored = (ups == downs) & (difference <= 1e-4 * larger)
     odd = ~mirrored & ~rounding
     if (mirrored | (rounding & (ups == downs))).any() and not odd.any():
         halved = terms.weight.copy()
         halved[between] /= 2
         return Mirrors(terms._replace(weight=halved), int(np.maximum(ups, downs).sum()), difference.max())
-    if odd.any() and difference.max() <= 0.02 * largest and not (odd & meant & (larger >= 0.1)).any():
+    unlike = meant & (difference > np.maximum(0.02 * larger, 0.05))
+    if odd.any() and difference.max() <= 0.02 * largest and not (odd & unlike).any():
         worst = int(np.argmax(difference * odd))
         term = int(between[np.argmax(pair == worst)])
         one, other = terms.labels[terms.first[term]], terms.labels[terms.second[term]]

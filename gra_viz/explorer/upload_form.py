@@ -90,6 +90,9 @@ class UploadForm:
         if upload is None or (upload.convention and not on_show):
             return {"reading": read_as}
         options = ({} if upload.convention else {"": "Choose…"}) | {name: name for name in upload.choices}
+        # A cut, or a file that says so, is maximized whatever the box says.
+        maximized = on_show and run and run.file and run.file.instance.objective.maximize
+        always_maximized = maximized and not upload.maximize
         meanings = (
             f'<p class="muted"><b>{name}</b>: {escape(formats.CONVENTIONS[name])}</p>'
             for name in ([upload.convention] if upload.convention else upload.choices)
@@ -98,16 +101,12 @@ class UploadForm:
             "reading": (read_as if on_show else f"<p>What do the numbers in {escape(upload.name)} mean?</p>")
             + problems
             + select("Convention", "convention", options, upload.convention)
-            + checkbox("Maximize instead", "maximize", upload.maximize)
+            + ("" if always_maximized else checkbox("Maximize instead", "maximize", upload.maximize))
             + "".join(meanings)
         }
 
 
 def _problem_menu(upload: Upload) -> str:
-    options = {str(number): f"Problem {number}: {name}" for number, name in enumerate(upload.problems, 1)}
-    return select(
-        "Problem",
-        "problem",
-        options if upload.problem else {"": "Choose…"} | options,
-        str(upload.problem or ""),
-    )
+    options = {str(number): f"{number}: {name}" for number, name in enumerate(upload.problems, 1)}
+    options = options if upload.problem else {"": "Choose…"} | options
+    return f"<p>{select('Problem', 'problem', options, str(upload.problem or ''))}</p>"

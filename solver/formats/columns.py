@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from solver.formats.errors import FormatError, listed, quoted
@@ -19,7 +20,7 @@ _LIKE_A_WEIGHT = re.compile(
 )
 _NO_WEIGHT = re.compile(
     r"(edge|bond|link|row|record)?(id|index|idx|key|no|nr|num|number|name|label|type)|edge|bond|unnamed[0-9]*"
-    r"|time|times(tamp|et)|ts|t|date(time)?|year|created(at)?|colou?r|kind|class|group|category|layer"
+    r"|u?uid|(time|date).*|.*(time|timestamp|date)|ts|t|year|created(at)?|colou?r|kind|class|group|category|layer"
     r"|(un)?directed|notes?|comments?"
 )
 _RENAME = "name them source, target and weight"
@@ -37,12 +38,16 @@ def _key(name: str) -> str:
 
 
 def _is_no_weight(name: str) -> bool:
-    return bool(_NO_WEIGHT.fullmatch(_key(name)) or re.search(r"([\W_](id|ID|Id)|[a-z]I[dD])$", name[-9:]))
+    return bool(
+        name == "#"
+        or _NO_WEIGHT.fullmatch(_key(name))
+        or re.search(r"([\W_](id|ID|Id)|[a-z]I[dD])$", name[-9:])
+    )
 
 
 def is_numbering(names: Sequence[str]) -> bool:
     """Whether these are the names that pandas, R or MATLAB give when there are none: 0, 1, 2 or V1, V2."""
-    prefix = re.match(r"(V|X|Var|Column|col)?", names[0])[0] if names else ""  # type: ignore[index]
+    prefix = re.match(r"(var|column|col|v|x)?", names[0], re.I)[0] if names else ""  # type: ignore[index]
     return any(all(name == f"{prefix}{at}" for at, name in enumerate(names, base)) for base in (0, 1))
 
 
@@ -109,10 +114,24 @@ def choose_columns(names: Sequence[str], cells: Sequence[Sequence[str]]) -> Colu
     weight, notes = choose_weight(
         ["" if at in ends else name for at, name in enumerate(names)], numeric, "column"
     )
+    if weight is not None and notes and not _LIKE_A_WEIGHT.fullmatch(_key(names[weight])):
+        _check_not_ids(names[weight], cells[weight])
     unnamed = [at for at, name in enumerate(names) if not name and at > max(ends) and numeric[at]]
     if weight is None and unnamed:
         raise FormatError(f"column {unnamed[0] + 1} has no name: if it holds the weights, name it weight")
     return Columns(ends if weight is None else [*ends, weight], notes)
+
+
+def _check_not_ids(name: str, cells: Sequence[str]) -> None:
+    """Refuse a guess whose numbers count up one by one, or grow like the seconds of a clock."""
+    if len(cells) < 3 or not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
+        return
+    numbers = list(map(int, cells))
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    if steps == {1} or (min(steps) > 0 and (numbers[0] > 6e8 or len(numbers) > 20)):
+        raise FormatError(
+            f"the column {quoted(name)} could hold weights, or ids or times: name it weight or id"
+        )
 
 
 def _by_order(names: Sequence[str], cells: Sequence[Sequence[str]]) -> Columns:
@@ -132,8 +151,10 @@ def _by_order(names: Sequence[str], cells: Sequence[Sequence[str]]) -> Columns:
             re.search(r"^[-−]|[.,]0*[1-9]", cell) for cell in cells[at]
         ):
             raise unknown
-    last_is_an_end = any(end.fullmatch(_key(names[places[-1]])) for end in (_FIRST, _SECOND))
-    if places[2:] and last_is_an_end and not weights and not is_numbering([names[at] for at in places]):
+    # A familiar name out of its usual place shows that the order is another.
+    keys = [_key(names[at]) for at in places]
+    misplaced = any(map(_FIRST.fullmatch, keys[1:])) or any(map(_SECOND.fullmatch, keys[2:]))
+    if places[2:] and misplaced and not weights and not is_numbering([names[at] for at in places]):
         raise unknown
     roles = "two spins and a weight" if places[2:] else "two spins"
     return Columns(places, [f"columns {listed([names[at] for at in places])} taken for {roles}"])

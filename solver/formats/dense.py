@@ -77,7 +77,7 @@ def _read_named(header: list[str], body: Rows, marked: bool, limits: Limits) -> 
         return None
     grid = [body.loose_cells(row) or [""] for row in range(size)]
     row_names = [composed(cells[0]) for cells in grid]
-    if len(set(row_names)) < size:
+    if not all(row_names) or len(set(row_names)) < size:
         return None
     order, labels, notes = list(range(size)), names, []
     if set(row_names) == set(names):
@@ -127,22 +127,38 @@ def _as_r_name(name: str) -> str:
 
 
 def _read_with_blanks(rows: Rows, marked: bool, limits: Limits) -> Listing | None:
-    """Without names, blanks are taken for zeros only where the result has the shape of couplings."""
-    mark, size = rows.delimiter, len(rows)
-    if not mark or size < 3:
+    """Without names for the rows, blanks are taken for zeros only where the result has the shape of couplings."""
+    mark = rows.delimiter
+    if not mark or len(rows) < 2:
         return None
+    names = rows.loose_cells(0)
+    if all(names) and not any(map(is_number, names)) and not _names_a_table(names):
+        rows = rows[1:]
+    else:
+        names = []
     widths = {text.count(mark) + 1 for text in rows.texts}
-    gaps = len(widths) > 1 or any(text.startswith(mark) or 2 * mark in text for text in rows.texts)
-    if max(widths) != size or not gaps:
+    size = len(names) or max(widths)
+    gaps = widths != {size} or any(text.startswith(mark) or 2 * mark in text for text in rows.texts)
+    if size < 3 or max(widths) > size or size - len(rows) not in (0, 1) or not gaps:
         return None
-    grid = [rows.loose_cells(row) for row in range(size)]
+    grid = [rows.loose_cells(row) for row in range(len(rows))]
     if not all(is_number(cell) for cells in grid for cell in cells if cell):
         return None
     limits.check(spins=size)
+    if len(rows) < size:  # The last row of an upper triangle is all blank, and so has vanished.
+        if any(any(cells[: row + 1]) for row, cells in enumerate(grid)):
+            return None
+        grid, rows = [*grid, []], replace(rows, lines=np.append(rows.lines, rows.lines[-1] + 1))
     matrix, blanks = _filled(grid, rows)
     if not marked and not (_has_shape(matrix) and (size > 3 or not matrix.diagonal().any())):
         return None
-    listing = _text_listing(matrix, [], rows, limits)
+    if not (marked or names) and not np.triu(matrix, 1).any() and matrix.diagonal().any():
+        raise FormatError(
+            "this lower triangle could include its diagonal or not. If it does, put the line '# matrix' "
+            "above; if not, add a 0 to the end of each row and a row with a 0 on top",
+            rows.lines[0],
+        )
+    listing = _text_listing(matrix, names, rows, limits)
     listing.notes += blanks
     return listing
 
@@ -203,7 +219,7 @@ def is_matrix(matrix: Floats, line: int, headed: bool = False) -> bool:
 def _text_listing(matrix: Floats, names: Sequence[str], rows: Rows, limits: Limits) -> Listing:
     labels = parse_labels(names) if names else range(len(matrix))
     if len(set(labels)) < len(labels):
-        raise FormatError("two columns have the same number", rows.lines[0])
+        raise FormatError("two columns have the same name", rows.lines[0])
     listing = matrix_listing(matrix, labels, "a dense matrix", limits)
     listing.lines = rows.lines[listing.terms.first]
     return listing

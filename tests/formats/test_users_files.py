@@ -150,6 +150,8 @@ def test_archives_with_several_problems(optimum):
         ("Couplings\nspin;a;b;c\na;;5;\nb;;;7\nc;;;", 12, "title"),
         ("\ta\tb\tc\na\t\t5\t\nb\t\t\t7\nc\t\t\t", 12, "7 blank cells"),
         (",5,\n5,,7\n,7,", 12, "5 blank cells"),
+        (",1,,2\n,,3,\n,,,1\n,,,", 7, "12 blank cells"),
+        ("a,b,c,d\n,1,,2\n1,,3,\n,3,,1\n2,,1,", 7, "named spins"),
         ("p edge 3 4\nd 2 x\ne 1 2\ne 2 3\nv 1 0 0\nx MIN 3", 2, "twice"),
         ("[[0. 5. 0.]\n [5. 0. 7.]\n [0. 7. 0.]]", 12, "printed matrix"),
         ("array([[0, 5, 0],\n [5, 0, 7],\n [0, 7, 0]], dtype=int32)", 12, "printed matrix"),
@@ -188,6 +190,9 @@ def test_formats_that_say_what_they_mean(text, name, value, optimum):
     [
         (b"source,target,cost,length\n1,2,5,7", "'cost', 'length'"),
         (b"source,target,cost\n1,2,oops", "'oops' is not a number"),
+        (b"source,target,ref\n1,2,10\n2,3,11\n3,1,12", "weights, or ids"),
+        (b"rating,source,partner\n5,1,2\n7,2,3", "which columns"),
+        (b"1\n2,3\n4,5,6\n7,8,9,1", "include its diagonal"),
         (b"id,p,r\n1,2,3\n2,3,4", "which columns"),
         (b"1,2,5,100\n2,3,4,200\n3,1,2,300\n3,4,1,400", "4 bonds or a 4 by 4 matrix"),
         (b"a,b,5,100\nb,c,4,200", "no header"),
