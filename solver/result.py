@@ -46,7 +46,7 @@ class Result:
     @property
     def value(self) -> float:
         """The energy in the problem's own objective, such as the weight of the cut."""
-        return self.instance.objective.value(self.energy)
+        return self.instance.value(self.spins)
 
     def __repr__(self) -> str:
         objective = self.instance.objective

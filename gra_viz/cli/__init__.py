@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from gra_viz.cli import explore, export, generate, solve, study
-from gra_viz.cli.common import ExitCode, drawing_its_file, reported_errors
+from gra_viz.cli.common import ExitCode, reported_errors
 from gra_viz.cli.console import spell_out_what_is_missing
 
 
@@ -32,10 +32,10 @@ app = typer.Typer(
     rich_markup_mode=None,  # plain help starts faster, and examples can be copied from it
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command(epilog=explore.EXAMPLES)(drawing_its_file()(explore.explore))
+app.command(epilog=explore.EXAMPLES)(explore.explore)
 app.command(epilog=solve.EXAMPLES)(solve.solve)
 app.command(epilog=generate.EXAMPLES)(generate.generate)
-app.command(epilog=export.EXAMPLES)(drawing_its_file()(export.export))
+app.command(epilog=export.EXAMPLES)(export.export)
 app.add_typer(study.app, name="study")
 
 

@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
@@ -39,6 +38,9 @@ ConventionOption = Annotated[
 ]
 MaximizeOption = Annotated[
     bool, typer.Option("--maximize", help="Maximize the file's objective. A cut is always maximized.")
+]
+ProblemOption = Annotated[
+    int | None, typer.Option(metavar="K", min=1, help="Which problem, from 1, if the file holds several.")
 ]
 EncodingOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page of an old text file, such as cp1251.")
@@ -79,45 +81,32 @@ def reported_errors() -> Iterator[None]:
         fail(error, ExitCode.BAD_FILE if isinstance(error, FormatError) else ExitCode.BAD_OPTION)
 
 
-_drawn = ContextVar("drawn", default=False)
-
-
-@contextmanager
-def drawing_its_file() -> Iterator[None]:
-    """Marks a command that draws what it reads. A file that the explorer cannot draw is then a bad file."""
-    token = _drawn.set(True)
-    try:
-        yield
-    finally:
-        _drawn.reset(token)
-
-
 def read_instance(
-    file: str | Path, convention: str | None, maximize: bool, encoding: str | None = None
+    file: str | Path, convention: str | None, maximize: bool, problem: int | None, encoding: str | None
 ) -> Instance:
     """The instance in a file, or on standard input for "-". Call it inside `reported_errors`."""
     from solver import formats
 
     if str(file) != "-":
-        name, instance = Path(file).name, formats.read(file, convention, maximize, encoding=encoding)
-    elif sys.stdin is None:
-        fail("standard input is closed", ExitCode.BAD_FILE)
-    else:
-        name, data = "standard input", sys.stdin.buffer.read(formats.Limits().unpacked_bytes + 1)
-        instance = formats.read_bytes(data, name, convention, maximize, encoding=encoding)
-    if _drawn.get():
-        _require_drawable(name, instance)
-    return instance
+        return formats.read(file, convention, maximize, problem=problem, encoding=encoding)
+    if sys.stdin is None:
+        raise formats.FormatError("standard input is closed")
+    data = sys.stdin.buffer.read(formats.Limits().unpacked_bytes + 1)
+    return formats.read_bytes(
+        data, "standard input", convention, maximize, problem=problem, encoding=encoding
+    )
 
 
-def _require_drawable(name: str, instance: Instance) -> None:
+def drawable(file: str | Path, instance: Instance) -> Instance:
+    """The file's instance. One that is past the explorer's limits makes the file a bad one."""
     from gra_viz.explorer.settings import File, files
     from solver import Refusal
 
     try:
-        files.put(File(name, instance))
+        files.put(File(Path(file).name, instance))
     except Refusal as error:
         fail(error, ExitCode.BAD_FILE)
+    return instance
 
 
 def check_output(path: Path, source: str | Path | None = None) -> None:

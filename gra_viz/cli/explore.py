@@ -15,6 +15,8 @@ from gra_viz.cli.common import (
     EncodingOption,
     ExitCode,
     MaximizeOption,
+    ProblemOption,
+    drawable,
     examples,
     fail,
     read_instance,
@@ -47,6 +49,7 @@ def explore(
     seed: Annotated[int | None, typer.Option(metavar="S", help="The seed to start with.")] = None,
     convention: ConventionOption = None,
     maximize: MaximizeOption = False,
+    problem: ProblemOption = None,
     encoding: EncodingOption = None,
 ) -> None:
     """Step through the algorithm in a browser."""
@@ -62,7 +65,15 @@ def explore(
     from solver import Refusal
 
     with reported_errors():
-        opened = File(Path(file).name, read_instance(file, convention, maximize, encoding)) if file else None
+        opened = (
+            File(
+                Path(file).name,
+                drawable(file, read_instance(file, convention, maximize, problem, encoding)),
+                problem,
+            )
+            if file
+            else None
+        )
         settings = starting_settings(opened, population, seed)
 
         warm_up.warm_up()

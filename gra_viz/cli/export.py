@@ -14,7 +14,9 @@ from gra_viz.cli.common import (
     EncodingOption,
     ExitCode,
     MaximizeOption,
+    ProblemOption,
     check_output,
+    drawable,
     examples,
     fail,
     read_instance,
@@ -101,6 +103,7 @@ def export(
     theme: Annotated[str, typer.Option(metavar="NAME", help="light or dark.")] = "light",
     convention: ConventionOption = None,
     maximize: MaximizeOption = False,
+    problem: ProblemOption = None,
     encoding: EncodingOption = None,
 ) -> None:
     """Save a run as an offline page, a GIF or a figure.
@@ -131,7 +134,11 @@ def export(
         from solver.formats.files import write_atomically
 
         _check_names(view, layout, theme)
-        loaded = None if file is None else read_instance(file, convention, maximize, encoding)
+        loaded = (
+            None
+            if file is None
+            else drawable(file, read_instance(file, convention, maximize, problem, encoding))
+        )
         shape = {"size": size, "dim": dim, "periodic": periodic}
         disorder = {"couplings": couplings, "field": field, "instance_seed": instance_seed}
         settings = _settings(loaded, preset, population, seed, shape | disorder)

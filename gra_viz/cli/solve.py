@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import math
-import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,15 +16,17 @@ from gra_viz.cli.common import (
     EncodingOption,
     ExitCode,
     MaximizeOption,
+    ProblemOption,
     check_output,
     examples,
     fail,
+    read_instance,
     reported_errors,
 )
 from gra_viz.cli.running import SEARCHING, Run
 
 if TYPE_CHECKING:
-    from solver import Instance, Result
+    from solver import Result
 
 EXAMPLES = examples(
     "gra solve G11 --time-limit 10",
@@ -41,10 +42,7 @@ def solve(
     ],
     convention: ConventionOption = None,
     maximize: MaximizeOption = False,
-    problem: Annotated[
-        int | None,
-        typer.Option(metavar="K", min=1, help="Which one to solve, from 1, if the file holds several."),
-    ] = None,
+    problem: ProblemOption = None,
     method: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="tuned (the default), or paper for the algorithm as published."),
@@ -87,7 +85,7 @@ def solve(
         from solver.solve import METHODS, compile_kernels
         from solver.validation import one_of
 
-        instance = _read(file, convention, maximize, problem, encoding)
+        instance = read_instance(file, convention, maximize, problem, encoding)
         run.objective = objective = instance.objective
         options: dict[str, Any] = {"population": population, "threads": threads, "time_limit": time_limit}
         default = inspect.signature(solver.solve).parameters["method"].default
@@ -111,19 +109,6 @@ def solve(
         raise typer.Exit(int(ExitCode.INTERRUPTED))
     if target is not None and result.stop_reason != "target":
         fail(f"the target {target:.15g} was not reached", ExitCode.TARGET_MISSED)
-
-
-def _read(
-    file: str, convention: str | None, maximize: bool, problem: int | None, encoding: str | None
-) -> Instance:
-    from solver import formats
-
-    if file != "-":
-        return formats.read(file, convention, maximize, problem=problem, encoding=encoding)
-    data = sys.stdin.buffer.read(formats.Limits().unpacked_bytes + 1)
-    return formats.read_bytes(
-        data, "standard input", convention, maximize, problem=problem, encoding=encoding
-    )
 
 
 def _save(output: Path, result: Result, seconds: float) -> None:

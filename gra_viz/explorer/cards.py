@@ -116,5 +116,5 @@ def report(content: Report) -> str:
 
 def _sentence(showing: Showing) -> str:
     if solved := showing.solved:
-        return f"The tuned method reached {narration.outcome(solved.instance, solved.energy)}."
+        return f"The tuned method reached {narration.outcome(solved.instance, solved.spins)}."
     return narration.sentence(showing.moment.step)

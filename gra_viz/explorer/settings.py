@@ -84,6 +84,7 @@ def _generate(problem: Settings) -> solver.Instance:
 class File:
     name: str
     instance: solver.Instance
+    problem: int | None = None  # which one, if the file holds several
 
 
 class Files:

@@ -55,9 +55,8 @@ def snippet(link: Link, file: File | None) -> str:
         source = f"solver.{name}({', '.join(f'{key}={value!r}' for key, value in arguments.items())})"
     elif file.name not in ("", "-"):
         objective = file.instance.objective
-        source = (
-            f"solver.read({file.name!r}, convention={objective.convention!r}, maximize={objective.maximize})"
-        )
+        reading = f"convention={objective.convention!r}, maximize={objective.maximize}"
+        source = f"solver.read({file.name!r}, {reading}{f', problem={file.problem}' if file.problem else ''})"
     else:
         # It came from Python or from standard input, so there is no file to read it from.
         arrays = "".join(f"    {array.tolist()},\n" for array in (*file.instance.bonds, file.instance.fields))

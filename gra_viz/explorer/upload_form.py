@@ -56,7 +56,7 @@ class UploadForm:
             instance = formats.read_bytes(
                 content, name, convention or None, maximize, problem=upload.problem, limits=limits.FILE_LIMITS
             )
-            return files.put(File(name, instance))
+            return files.put(File(name, instance, upload.problem))
 
         try:
             with self._session.waiting("Reading the file…"):

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver import Instance, Step
 from solver import StepKind as Kind
+from solver.arrays import Spins
 from solver.kernels.local_search import FAILURES, PATIENCE
 from solver.kernels.renormalization import LARGE_K, size_limit
 
@@ -76,10 +77,10 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def outcome(instance: Instance, energy: float) -> str:
-    """An energy, with its value in the problem's own objective where that differs."""
-    objective, words = instance.objective, f"energy {number(energy)}"
-    value = objective.value(energy)
+def outcome(instance: Instance, spins: Spins) -> str:
+    """A configuration's energy, with its value in the problem's own objective where that differs."""
+    objective, energy, value = instance.objective, instance.energy(spins), instance.value(spins)
+    words = f"energy {number(energy)}"
     return (
         words
         if value == energy
@@ -167,7 +168,7 @@ def sentence(step: Step) -> str:
                 f"Generation {step.generation} ends with {count(kept, 'configuration')}: "
                 f"mean energy {number(energies.mean())}, best {best}."
             )
-    result = outcome(step.instance, float(energies[0]))
+    result = outcome(step.instance, step.configurations[0])
     return f"One configuration is left after {count(step.generation, 'generation')}: the result, at {result}."
 
 

@@ -80,6 +80,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
             raise FormatError(f"the text is not valid {known} ({error.reason})", line) from None
         # Byte by byte, so that one stray byte does not spoil the UTF-8 around it.
         text, guessed = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True
+    except UnicodeError as error:  # from a codec that is not meant for files, such as "idna"
+        raise FormatError(f"the text is not valid {known} ({error})") from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for line_end in "\x85\u2028\u2029":
