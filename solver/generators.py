@@ -103,7 +103,8 @@ def _disorder(
         strength = np.where(random.random_sample(count) < 0.5, -1.0, 1.0)
     else:
         strength = np.ones(count)
-    fields = field * random.standard_normal(size) if field else np.zeros(size)
+    with np.errstate(over="ignore"):  # a field too large to hold is refused by name below
+        fields = field * random.standard_normal(size) if field else np.zeros(size)
     description = f"{name}, {COUPLINGS[couplings]} couplings" + (f", random field {field:g}" if field else "")
     return Instance.from_arrays(
         first, second, scale * strength, fields, lattice=lattice, description=description

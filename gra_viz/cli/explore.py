@@ -65,15 +65,10 @@ def explore(
     from solver import Refusal
 
     with reported_errors():
-        opened = (
-            File(
-                Path(file).name,
-                drawable(file, read_instance(file, convention, maximize, problem, encoding)),
-                problem,
-            )
-            if file
-            else None
-        )
+        opened = None
+        if file:
+            instance = drawable(file, read_instance(file, convention, maximize, problem, encoding))
+            opened = File(Path(file).name, instance, problem)
         settings = starting_settings(opened, population, seed)
 
         warm_up.warm_up()
