@@ -1,5 +1,5 @@
 """Run with: panel serve apps/explorer.py"""
 
-from gra_viz.explorer.serving import TITLE, page
+from gra_viz.app.serving import TITLE, page
 
 page().servable(title=TITLE)

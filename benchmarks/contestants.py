@@ -13,7 +13,7 @@ import numpy as np
 
 import solver
 from benchmarks.problems import Problem
-from solver.solve import compile_kernels
+from solver.solving import compile_kernels
 
 HOT, COLD = 0.9, 0.06
 """The annealers' temperatures, in units of the typical local field."""
@@ -23,12 +23,12 @@ TABU_SPINS = 5000
 """Tabu search builds several dense matrices, so it sits out larger instances."""
 
 
-class Run(NamedTuple):
+class Attempt(NamedTuple):
     energy: float
     seconds: float
 
 
-Contestant = Callable[[float, int], Run]  # from the seconds allowed and a seed
+Contestant = Callable[[float, int], Attempt]  # from the seconds allowed and a seed
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -39,10 +39,10 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
 def tuned(problem: Problem) -> Contestant:
     compile_kernels("tuned")
 
-    def run(seconds: float, seed: int) -> Run:
+    def run(seconds: float, seed: int) -> Attempt:
         options: dict[str, Any] = {"threads": 1, "time_limit": seconds, "target": problem.target()}
         result, taken = timed(partial(solver.solve, problem.instance, seed=seed, **options))
-        return Run(result.energy, taken)
+        return Attempt(result.energy, taken)
 
     return run
 
@@ -69,8 +69,10 @@ def dwave_tabu(problem: Problem) -> Contestant | None:
         return None
     sample = partial(TabuSampler().sample, model_of(problem.instance))
 
-    def run(seconds: float, seed: int) -> Run:
-        return Run(lowest(problem.instance, sample(timeout=math.ceil(1000 * seconds), seed=seed)), seconds)
+    def run(seconds: float, seed: int) -> Attempt:
+        return Attempt(
+            lowest(problem.instance, sample(timeout=math.ceil(1000 * seconds), seed=seed)), seconds
+        )
 
     return run
 
@@ -79,7 +81,7 @@ def annealing(instance: solver.Instance, sample: Callable[..., Any]) -> Contesta
     """The annealers take a number of sweeps, not a time, so a sweep is timed first."""
     setup, per_sweep = sweep_seconds(sample)
 
-    def run(seconds: float, seed: int) -> Run:
+    def run(seconds: float, seed: int) -> Attempt:
         nonlocal per_sweep
         sweeps = max(2, round(seconds / per_sweep))
         reads = math.ceil(sweeps / max(1000, SWEEPS_PER_SPIN * instance.size))
@@ -87,7 +89,7 @@ def annealing(instance: solver.Instance, sample: Callable[..., Any]) -> Contesta
         taken = max(taken - setup, 1e-4)
         if taken > 0.3:  # long enough to correct the estimate for the next run
             per_sweep = taken / sweeps
-        return Run(lowest(instance, samples), taken)
+        return Attempt(lowest(instance, samples), taken)
 
     return run
 

@@ -12,7 +12,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.contestants import CONTESTANTS, OURS, Run
+from benchmarks.contestants import CONTESTANTS, OURS, Attempt
 from benchmarks.problems import Problem, from_folder, generated
 
 
@@ -20,7 +20,7 @@ class Heat(NamedTuple):
     """All the runs on one problem."""
 
     problem: Problem
-    runs: dict[str, dict[float, Run]]  # by contestant and by the seconds allowed
+    runs: dict[str, dict[float, Attempt]]  # by contestant and by the seconds allowed
 
     @property
     def goal(self) -> float:
@@ -45,7 +45,7 @@ class Heat(NamedTuple):
 
 
 def hold(problem: Problem, budgets: list[float], seed: int) -> Heat:
-    runs: dict[str, dict[float, Run]] = {}
+    runs: dict[str, dict[float, Attempt]] = {}
     target = problem.target()
     for name, enter in CONTESTANTS.items():
         if contestant := enter(problem):

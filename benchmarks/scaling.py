@@ -12,8 +12,8 @@ from functools import partial
 
 import solver
 from benchmarks.contestants import timed
-from solver.memory import needed_bytes
-from solver.solve import METHODS, compile_kernels
+from solver.runtime.memory import needed_bytes
+from solver.solving import METHODS, compile_kernels
 
 REPEATS = 3
 SPINS_TIMED = 500_000

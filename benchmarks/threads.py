@@ -11,7 +11,7 @@ import numpy as np
 
 import solver
 from benchmarks.contestants import timed
-from solver.solve import METHODS, compile_kernels
+from solver.solving import METHODS, compile_kernels
 
 POPULATIONS = (None, 32, 64, 128, 300, 1024)
 

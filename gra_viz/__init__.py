@@ -42,9 +42,9 @@ def explore(
     import panel
 
     import solver
-    from gra_viz.explorer.app import Explorer
-    from gra_viz.explorer.presets import starting_settings
-    from gra_viz.explorer.settings import File
+    from gra_viz.app.shell import Explorer
+    from gra_viz.runs.presets import starting_settings
+    from gra_viz.runs.settings import File
 
     if instance is not None and not isinstance(instance, solver.Instance):
         raise TypeError(f"instance must be a solver.Instance, not a {type(instance).__name__}")

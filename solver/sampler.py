@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from solver.conversions import import_dimod
-from solver.instance import Instance
-from solver.result import Result
-from solver.solve import METHODS, solve
+from solver.problem.conversions import import_dimod
+from solver.problem.instance import Instance
+from solver.runtime.result import Result
+from solver.solving import METHODS, solve
 from solver.validation import whole_number
 
 if TYPE_CHECKING:

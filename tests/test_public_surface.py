@@ -15,7 +15,7 @@ import pytest
 import typer.main
 
 from gra_viz import cli
-from gra_viz.explorer import links
+from gra_viz.runs import links
 
 MODULES = ["solver", "solver.breakpoints", "solver.formats", "solver.sampler", "solver.study"]
 MODULES += ["gra_viz", "gra_viz.plots", "gra_viz.plots.studies"]

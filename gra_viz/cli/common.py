@@ -99,7 +99,7 @@ def read_instance(
 
 def drawable(file: str | Path, instance: Instance) -> Instance:
     """The file's instance. One that is past the explorer's limits makes the file a bad one."""
-    from gra_viz.explorer.settings import File, files
+    from gra_viz.runs.settings import File, files
     from solver import Refusal
 
     try:

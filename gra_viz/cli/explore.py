@@ -59,9 +59,9 @@ def explore(
         typer.echo(BUILT_IN.read_bytes(), nl=False)
         return
 
-    from gra_viz.explorer import warm_up
-    from gra_viz.explorer.presets import starting_settings
-    from gra_viz.explorer.settings import File
+    from gra_viz.app import warm_up
+    from gra_viz.runs.presets import starting_settings
+    from gra_viz.runs.settings import File
     from solver import Refusal
 
     with reported_errors():
@@ -75,8 +75,8 @@ def explore(
 
         import panel
 
-        from gra_viz.explorer import serving
-        from gra_viz.explorer.lesson_panel import checked_lesson
+        from gra_viz.app import serving
+        from gra_viz.pages.explorer.lesson_panel import checked_lesson
 
         try:
             checked_lesson(lesson or BUILT_IN)

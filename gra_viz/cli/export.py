@@ -24,7 +24,7 @@ from gra_viz.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from gra_viz.explorer.settings import Settings
+    from gra_viz.runs.settings import Settings
     from solver import Instance
 
 EXAMPLES = examples(
@@ -167,8 +167,8 @@ def _settings(
     problem: dict[str, Any],
 ) -> Settings:
     """What the explorer would open on, changed by the options that were given."""
-    from gra_viz.explorer.presets import DEFAULT, PRESETS, starting_settings
-    from gra_viz.explorer.settings import File
+    from gra_viz.runs.presets import DEFAULT, PRESETS, starting_settings
+    from gra_viz.runs.settings import File
     from solver.validation import one_of
 
     if loaded is not None:

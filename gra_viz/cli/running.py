@@ -15,14 +15,14 @@ from typing import TYPE_CHECKING, TypeVar
 from gra_viz.cli.common import ExitCode
 
 if TYPE_CHECKING:
-    from solver.instance import Objective
-    from solver.watch import Progress
+    from solver.problem.instance import Objective
+    from solver.runtime.control import Progress
 
 Outcome = TypeVar("Outcome")
 SEARCHING = "Searching"  # the only phase with something to lose
 
 
-class Run:
+class Supervisor:
     """What the working thread and the terminal's thread know of each other."""
 
     def __init__(self, time_limit: float | None, quiet: bool) -> None:

@@ -23,7 +23,7 @@ from gra_viz.cli.common import (
     read_instance,
     reported_errors,
 )
-from gra_viz.cli.running import SEARCHING, Run
+from gra_viz.cli.running import SEARCHING, Supervisor
 
 if TYPE_CHECKING:
     from solver import Result
@@ -78,11 +78,11 @@ def solve(
         fail(f"--time-limit must be a positive number of seconds, not {time_limit:g}", ExitCode.BAD_OPTION)
     if output:
         check_output(output, file)
-    run = Run(time_limit, quiet)
+    run = Supervisor(time_limit, quiet)
 
     def search() -> tuple[Result, float]:
         import solver
-        from solver.solve import METHODS, compile_kernels
+        from solver.solving import METHODS, compile_kernels
         from solver.validation import one_of
 
         instance = read_instance(file, convention, maximize, problem, encoding)

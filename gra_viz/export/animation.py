@@ -9,14 +9,14 @@ from PIL import Image
 
 from gra_viz.export.figures import draw_view
 from gra_viz.export.playback import Playback, in_order, spread_out
-from gra_viz.export.slide import new_slide
+from gra_viz.render.slide import new_slide
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Path, Viewport, rectangles
 from solver import Instance
 from solver import StepKind as Kind
 from solver.stepping.stepper import Cursor
-from solver.stepping.timeline import Place
+from solver.stepping.timeline import Chapter
 from solver.validation import one_of
 
 SCREEN = Viewport(1040, 780, 13)
@@ -48,7 +48,7 @@ def gif_bytes(
 def storyboard(playback: Playback) -> list[Cursor]:
     """The steps to show. It opens on clusters, since a viewer that does not animate shows the first frame."""
     timeline, result = playback.timeline, playback.places[-1]
-    place = Place(min(result.generation, 1), 0)
+    place = Chapter(min(result.generation, 1), 0)
     steps, stages = timeline.steps(place), playback.stages(place)
 
     # Of the stages that repeat, one will do: the last k tried, and a search that flips if there is one.

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from gra_viz.export.legend import draw_legend, legend_height, text_width
-from gra_viz.export.slide import Slide, new_slide
+from gra_viz.render.drawn_legend import draw_legend, legend_height, text_width
+from gra_viz.render.slide import Slide, new_slide
 from gra_viz.scenes.moment import TITLES, Moment
 from gra_viz.scenes.picture import Box, Key, Picture, Viewport
 from gra_viz.scenes.selection import Selection

@@ -7,12 +7,12 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 
 from gra_viz.scenes.layouts import LAYOUTS
-from gra_viz.scenes.moment import Moment, Stage
+from gra_viz.scenes.moment import Moment, SceneCache
 from gra_viz.scenes.reference import find_reference
 from solver import Instance, StepKind, Stepper
 from solver.errors import Refusal
 from solver.stepping.stepper import Cursor
-from solver.stepping.timeline import Place
+from solver.stepping.timeline import Chapter
 from solver.validation import one_of
 
 
@@ -33,7 +33,7 @@ class Playback:
         self.timeline = timeline = self.stepper.timeline
         self._layout = one_of("layout", layout, tuple(LAYOUTS))
         self._cancel = cancel
-        self.places: list[Place] = []
+        self.places: list[Chapter] = []
         for place in timeline.places():
             self._check_wanted()
             generation, chapter = place
@@ -43,7 +43,7 @@ class Playback:
         self._future = timeline.history(self.places[-1].generation + 1)
         reference = find_reference(instance, cancel)
         self._reference = reference._replace(energy=min(reference.energy, self._future[-1].best))
-        self._stage = Stage(instance)
+        self._stage = SceneCache(instance)
 
     def find(self, address: str | None) -> Cursor:
         """Without an address, the first renormalization; or the result, if the run ends before it has one."""
@@ -56,11 +56,13 @@ class Playback:
         kinds = (StepKind.RENORMALIZED, StepKind.CHILDREN)
         return next(
             cursor
-            for cursor, step in zip(self.stages(Place(1, 0)), self.timeline.steps(Place(1, 0)), strict=True)
+            for cursor, step in zip(
+                self.stages(Chapter(1, 0)), self.timeline.steps(Chapter(1, 0)), strict=True
+            )
             if step.kind in kinds
         )
 
-    def stages(self, place: Place) -> list[Cursor]:
+    def stages(self, place: Chapter) -> list[Cursor]:
         self._check_wanted()
         return [Cursor(place, stage) for stage in range(len(self.timeline.steps(place)))]
 
@@ -80,7 +82,7 @@ class Playback:
             raise CancelledError
 
 
-def in_order(cursor: Cursor) -> tuple[Place, int, float]:
+def in_order(cursor: Cursor) -> tuple[Chapter, int, float]:
     """A sort key: a search's events come before the stage that reports its end."""
     return cursor.place, cursor.stage, float("inf") if cursor.event is None else cursor.event
 

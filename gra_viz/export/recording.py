@@ -23,7 +23,7 @@ from gra_viz.scenes import inspection, narration
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
 from solver.stepping.stepper import Cursor
-from solver.stepping.timeline import Place
+from solver.stepping.timeline import Chapter
 
 VIEWPORTS = {
     "clusters": Viewport(620, 320),
@@ -98,7 +98,7 @@ class Recording:
         self._frames: dict[Cursor, dict[str, Any]] = {}
         self._steady: tuple[object, dict[str, int]] = (None, {})
         self._whole: dict[
-            Place, list[Cursor]
+            Chapter, list[Cursor]
         ] = {}  # the chapters that have all their stages, and their searches
         self._searches = 0  # of those that have all their steps
 
@@ -111,7 +111,7 @@ class Recording:
         opening = [cursor for cursor in self._whole.get(start.place, ()) if cursor.stage >= start.stage]
         self._take(playback.events(opening[0])[:MOST_EVENTS] if opening else (), 0.5)
         families = [place for place in places if place.generation]
-        self._take_chapters(sorted(families, key=lambda place: place.chapter), 0.95)
+        self._take_chapters(sorted(families, key=lambda place: place.number), 0.95)
         self._take_chapters([place for place in places if not place.generation], 1.0)
         self._take_searches()
 
@@ -144,7 +144,7 @@ class Recording:
                 self._record(cursor)
         return True
 
-    def _take_chapters(self, places: list[Place], share: float) -> None:
+    def _take_chapters(self, places: list[Chapter], share: float) -> None:
         for place in places:
             stages = self._playback.stages(place)
             if not self._take(stages, share):

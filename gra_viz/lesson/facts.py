@@ -51,7 +51,7 @@ class Facts:
 
     @cached_property
     def _odd_squares(self) -> int:
-        lattice = self._moment.stage.geometry.lattice
+        lattice = self._moment.scenes.geometry.lattice
         if lattice is None or len(lattice.shape) != 2:
             raise NotHere
         sites = np.arange(self._instance.size).reshape(lattice.shape)

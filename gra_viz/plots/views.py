@@ -5,7 +5,7 @@ from __future__ import annotations
 import holoviews as hv
 import numpy as np
 
-from gra_viz.plots.elements import CHART, framed, overlay, styled
+from gra_viz.render.overlay import CHART, framed, overlay, styled
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.clusters import clusters_picture, configurations_picture
 from gra_viz.scenes.geometry import Geometry
@@ -13,7 +13,7 @@ from gra_viz.scenes.graph import graph_picture
 from gra_viz.scenes.ladder import ladder_picture
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.moment import TITLES, Moment, Stage
+from gra_viz.scenes.moment import TITLES, Moment, SceneCache
 from gra_viz.scenes.picture import Viewport, padded
 from solver import Instance, Renormalization, Result, Step, Stepper
 from solver.errors import Refusal
@@ -49,7 +49,7 @@ def graph(
         level = Level(Geometry(_drawable(source.instance)))
         return overlay(graph_picture(level, viewport, layout, source.spins), "Graph")
     moment = _moment(source)
-    return _view(Moment(moment.stage, moment.step, layout=layout), "graph", viewport)
+    return _view(Moment(moment.scenes, moment.step, layout=layout), "graph", viewport)
 
 
 def local_search(source: Step | Stepper, *, width: int = 760, height: int = 340) -> hv.Layout:
@@ -122,7 +122,7 @@ def configuration(source: Result | Step | Stepper, *, width: int = 460, height: 
         moment = _moment(source)
         step, best = moment.step, moment.step.energies.argmin()
         geometry, spins, energy = (
-            moment.stage.geometry,
+            moment.scenes.geometry,
             step.lift(step.configurations[best]),
             step.energies[best],
         )
@@ -147,10 +147,10 @@ def _drawable(instance: Instance) -> Instance:
 
 def _moment(source: Step | Stepper) -> Moment:
     if isinstance(source, Step):
-        return Moment(Stage(_drawable(source.frames[0].instance)), source)
+        return Moment(SceneCache(_drawable(source.frames[0].instance)), source)
     if source.current is None:
         raise Refusal("this Stepper has not started: call its step() or seek() first")
-    return Stage(_drawable(source.instance)).moment(source)
+    return SceneCache(_drawable(source.instance)).moment(source)
 
 
 def _levels(blocks: Renormalization) -> list[Level]:

@@ -10,7 +10,7 @@ import numpy as np
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded
 from solver.arrays import Floats
-from solver.result import Generation
+from solver.runtime.result import Generation
 
 History = Sequence[Generation]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.instance import Instance, Lattice
+from solver.problem.instance import Instance, Lattice
 
 
 class Sides(NamedTuple):

@@ -21,7 +21,7 @@ from solver import Instance, Renormalization, Step, Stepper
 from solver import StepKind as Kind
 from solver.arrays import Spins
 from solver.errors import Refusal
-from solver.result import Generation
+from solver.runtime.result import Generation
 from solver.stepping.steps import Frame
 
 TITLES = {
@@ -45,7 +45,7 @@ WITHOUT_A_CLUSTER = {
 }
 
 
-class Stage:
+class SceneCache:
     """Where one instance is drawn. It remembers recent levels, so that colours and layouts are worked out once."""
 
     def __init__(self, instance: Instance) -> None:
@@ -59,7 +59,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Moment:
-    stage: Stage
+    scenes: SceneCache
     step: Step
     history: tuple[Generation, ...] = ()
     latest_search: Step | None = None  # drawn while no search is running
@@ -72,7 +72,7 @@ class Moment:
     @property
     def levels(self) -> list[Level]:
         ladder = tuple(self.step.renormalizations)
-        return [self.stage.level(ladder[:depth]) for depth in range(len(ladder) + 1)]
+        return [self.scenes.level(ladder[:depth]) for depth in range(len(ladder) + 1)]
 
     @property
     def level(self) -> Level:
@@ -127,7 +127,7 @@ class Moment:
         if step.search is None and step.kind not in WITHOUT_A_CLUSTER and self.latest_search:
             step = self.latest_search
         ladder: tuple[Renormalization, ...] = tuple(step.renormalizations[: step.level])
-        level, search = self.stage.level(ladder), step.search
+        level, search = self.scenes.level(ladder), step.search
         where = f", level {step.level}" if step.level else ""
         if step.growth:
             number = step.growth.flips + step.growth.failures + 1

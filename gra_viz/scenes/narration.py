@@ -13,7 +13,7 @@ from solver.kernels.local_search import FAILURES, PATIENCE
 from solver.kernels.renormalization import LARGE_K, size_limit
 
 
-class Line(NamedTuple):
+class CodeLine(NamedTuple):
     key: str
     indent: int
     number: str  # the paper's
@@ -21,21 +21,21 @@ class Line(NamedTuple):
 
 
 PSEUDO_CODE = (
-    Line("start", 0, "", "draw M random configurations"),
-    Line("search", 0, "", "local search on each"),
-    Line("loop", 0, "", "repeat Next_Generation:"),
-    Line("choose", 1, "2", "choose k unused parents"),
-    Line("signatures", 1, "3", "signatures, then clusters"),
-    Line("coarsen", 1, "3", "build H′ on the block spins"),
-    Line("improve", 1, "4", "local search on H′"),
-    Line("duplicates", 1, "4", "drop duplicates"),
-    Line("recurse", 1, "5", "Next_Generation on H′"),
-    Line("raise", 1, "5", "raise, then local search"),
-    Line("rule", 1, "5′", "one left? keep the best k"),
-    Line("children", 1, "6", "add the children; back to 2"),
-    Line("trim", 1, "8′", "trim to the old size"),
-    Line("until", 0, "", "until one configuration is left"),
-    Line("result", 0, "", "return it"),
+    CodeLine("start", 0, "", "draw M random configurations"),
+    CodeLine("search", 0, "", "local search on each"),
+    CodeLine("loop", 0, "", "repeat Next_Generation:"),
+    CodeLine("choose", 1, "2", "choose k unused parents"),
+    CodeLine("signatures", 1, "3", "signatures, then clusters"),
+    CodeLine("coarsen", 1, "3", "build H′ on the block spins"),
+    CodeLine("improve", 1, "4", "local search on H′"),
+    CodeLine("duplicates", 1, "4", "drop duplicates"),
+    CodeLine("recurse", 1, "5", "Next_Generation on H′"),
+    CodeLine("raise", 1, "5", "raise, then local search"),
+    CodeLine("rule", 1, "5′", "one left? keep the best k"),
+    CodeLine("children", 1, "6", "add the children; back to 2"),
+    CodeLine("trim", 1, "8′", "trim to the old size"),
+    CodeLine("until", 0, "", "until one configuration is left"),
+    CodeLine("result", 0, "", "return it"),
 )
 _LINE_OF = {"M1": "start", "M2": "search", "M3": "until", "M4": "until", "M5": "result", "2": "choose"}
 _LINE_OF |= {"3": "signatures", "4": "improve", "5": "raise", "5'": "rule", "6": "children", "8'": "trim"}

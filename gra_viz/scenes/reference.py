@@ -20,10 +20,10 @@ def find_reference(instance: solver.Instance, cancel: threading.Event | None = N
         return Reference(exact, True)
     population = int(np.clip(SEARCH_WORK // (instance.size + len(instance.bonds.first)), 4, 300))
     result = solver.solve(instance, population, seed=2**32, method="paper", threads=1, cancel=cancel)
-    return judge(instance, result.energy)
+    return as_reference(instance, result.energy)
 
 
-def judge(instance: solver.Instance, energy: float) -> Reference:
+def as_reference(instance: solver.Instance, energy: float) -> Reference:
     """An energy that satisfies every bond and every field cannot be beaten."""
     bound = instance.offset - abs(instance.bonds.coupling).sum() - abs(instance.fields).sum()
     return Reference(energy, bool(energy <= bound + instance.graph.noise.sum()))

@@ -1,9 +1,9 @@
 """Read and write the field's file formats. docs/formats.md describes them and their conventions."""
 
-from solver.conventions import CONVENTIONS
 from solver.formats.errors import AmbiguousConvention, FormatError, Limits, SeveralProblems
 from solver.formats.reading import read, read_bytes
 from solver.formats.writing import WRITTEN_FORMATS, to_text, write
+from solver.problem.conventions import CONVENTIONS
 
 __all__ = [
     "CONVENTIONS",

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from solver.conventions import Terms
 from solver.formats import dense, zipped
 from solver.formats.errors import FormatError, Limits, listed, quoted
 from solver.formats.listing import Choice, Listing
+from solver.problem.conventions import Terms
 
 NPY_MAGIC = b"\x93NUMPY"
 _FIELDS = re.compile(r"h|hs|h_?i|fields?|linear|bias(es)?", re.IGNORECASE)

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Floats
-from solver.conventions import matrix_terms
 from solver.formats.columns import find_ends, is_numbering, names_a_weight
 from solver.formats.errors import FormatError, Limits, counted, quoted
 from solver.formats.listing import Listing
 from solver.formats.names import composed, parse_labels
 from solver.formats.rows import Rows, is_number, parse_numbers
+from solver.problem.conventions import matrix_terms
 
 DOUBT = "a matrix does not say what is to be optimized (for x′Qx, choose qubo)"
 _TITLES = 10  # the most that may stand above a matrix with named rows

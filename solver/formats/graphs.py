@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from solver.conventions import Terms
 from solver.formats import printed
 from solver.formats.columns import choose_weight, sign_in_doubt
 from solver.formats.edge_list import UNIT_WEIGHTS, UNWEIGHTED, bare_listing
@@ -17,6 +16,7 @@ from solver.formats.listing import Choice, Listing
 from solver.formats.names import parse_labels
 from solver.formats.rows import Rows
 from solver.formats.table import named_terms
+from solver.problem.conventions import Terms
 
 _GML = re.compile(r'\s*+(?:(?:#.*+|[A-Za-z]++[ \t]++(?:"[^"]*+"|[0-9.]++))\s*+){0,50}+graph\s*+\[')
 _NODE = r"(\([^{}]*?\)|[^\s,;{]++)"

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.conventions import Terms
 from solver.errors import Refusal
 from solver.formats.errors import FormatError, Limits, quoted
 from solver.formats.listing import Listing
+from solver.problem.conventions import Terms
 
 _STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|-?Infinity)')
 

@@ -7,10 +7,10 @@ from typing import cast
 import numpy as np
 
 from solver.arrays import Floats, Integers
-from solver.conventions import CONVENTIONS, PartlyMirrored, Terms, find_mirrors, to_instance
 from solver.formats.errors import AmbiguousConvention, FormatError, Limits, SeveralProblems, counted
 from solver.formats.names import merge_spellings
-from solver.instance import Instance
+from solver.problem.conventions import CONVENTIONS, PartlyMirrored, Terms, find_mirrors, to_instance
+from solver.problem.instance import Instance
 
 _NAMES = {
     "physics": "the paper's sign (physics)",

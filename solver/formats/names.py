@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from solver.conventions import Terms
 from solver.formats.errors import FormatError, quoted
+from solver.problem.conventions import Terms
 
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
 

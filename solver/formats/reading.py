@@ -6,7 +6,6 @@ import os
 import re
 from pathlib import PurePath
 
-from solver.conventions import CONVENTIONS
 from solver.errors import Refusal
 from solver.formats import (
     arrays,
@@ -27,7 +26,8 @@ from solver.formats.listing import Choice, Listing, check_count, interpret
 from solver.formats.rows import Rows, is_number, split_rows, trailing_comments, words
 from solver.formats.stamp import Stamp, find_stamp
 from solver.formats.text import decode, unpack
-from solver.instance import Instance
+from solver.problem.conventions import CONVENTIONS
+from solver.problem.instance import Instance
 from solver.validation import one_of
 
 # JSON, perhaps under comment lines or in a Markdown fence.

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.conventions import CONVENTIONS
 from solver.formats.errors import FormatError, counted, listed, quoted
 from solver.formats.listing import Listing
 from solver.formats.rows import Rows, is_number, parse_numbers
+from solver.problem.conventions import CONVENTIONS
 
 _SETTING = re.compile(
     r"(?:[#%!/]+|c\s)?\s*+(scale|offset|objective ?offset|constant term of objective|sense)"

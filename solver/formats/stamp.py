@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from solver.conventions import CONVENTIONS
 from solver.formats.errors import FormatError, quoted
-from solver.instance import Lattice
+from solver.problem.conventions import CONVENTIONS
+from solver.problem.instance import Lattice
 
 VERSION = 1
 _STAMP = re.compile(r'^[ \t"]*[#%c] ?gra-viz[ \t]+([0-9]+)[ \t]+(convention=[^\n,;"]*)', re.I | re.M)

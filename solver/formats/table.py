@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Floats
-from solver.conventions import Terms
 from solver.errors import Refusal
 from solver.formats.columns import Columns, choose_columns, find_ends, sign_in_doubt
 from solver.formats.edge_list import TRIPLE, UNIT_WEIGHTS, UNWEIGHTED, bare_listing
@@ -18,6 +17,7 @@ from solver.formats.files import protect_cell, unprotect_cell
 from solver.formats.listing import Listing, numbered_terms
 from solver.formats.names import INTEGER, parse_labels
 from solver.formats.rows import Rows, is_number, parse_numbers
+from solver.problem.conventions import Terms
 
 
 def read(header: Rows | None, rows: Rows, comments: Rows, ending: str, escaped: bool) -> Listing:

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.conventions import Terms, to_terms
 from solver.errors import Refusal
 from solver.formats import json_models
 from solver.formats.edge_list import format_rows, needed, own_numbers, select
@@ -15,7 +14,8 @@ from solver.formats.files import write_atomically
 from solver.formats.reading import file_ending
 from solver.formats.stamp import Stamp
 from solver.formats.table import format_table
-from solver.instance import Instance
+from solver.problem.conventions import Terms, to_terms
+from solver.problem.instance import Instance
 from solver.validation import one_of
 
 

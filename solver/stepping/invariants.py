@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import ROUNDING, Floats, Spins
-from solver.cluster_faults import check_clusters
-from solver.instance import Instance
-from solver.renormalization import Renormalization
+from solver.paper.cluster_faults import check_clusters
+from solver.paper.renormalization import Renormalization
+from solver.problem.instance import Instance
 from solver.stepping.search import Growth
 from solver.stepping.steps import Step
 from solver.stepping.steps import StepKind as Kind

@@ -13,13 +13,13 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from solver.arrays import Integers, Population, Spins
-from solver.evolution import join, select, survivor_count
 from solver.kernels.local_search import measure
 from solver.kernels.population import rank_distinct
 from solver.kernels.renormalization import LARGE_K, candidates, size_limit
 from solver.kernels.streams import Stream, randomize, shuffled
-from solver.renormalization import Renormalization
-from solver.stepping.search import Search
+from solver.paper.evolution import join, select, survivor_count
+from solver.paper.renormalization import Renormalization
+from solver.stepping.search import LocalSearchLog
 from solver.stepping.steps import Frame, Step
 from solver.stepping.steps import StepKind as Kind
 
@@ -65,7 +65,7 @@ def family(stack: Stack, queue: Integers, used: int, random: Stream) -> Steps[tu
         spins = blocks.raise_spins(block_spins)
         energy = returned.energies[member] + below[-1].constant - frame.constant
         yield Step(Kind.RAISING, "5", stack, single(spins, energy), member=member)
-        search = Search.run(frame.instance, spins, random, frame.constant)
+        search = LocalSearchLog.run(frame.instance, spins, random, frame.constant)
         raised.append(single(search.after, search.energy))
         yield Step(Kind.LOCAL_SEARCH, "5", stack, raised[-1], member=member, search=search)
 
@@ -122,7 +122,7 @@ def optimize_blocks(stack: Stack, blocks: Renormalization, random: Stream) -> St
     yield Step(Kind.DESCENT, "4", stack, population)
 
     for member, spins in enumerate(blocks.configurations):
-        search = Search.run(coarse, spins, random, constant)
+        search = LocalSearchLog.run(coarse, spins, random, constant)
         population = Population(population.spins.copy(), population.energies.copy())
         population.spins[member], population.energies[member] = search.after, search.energy
         stack = update(stack, old=population, flag=stack[-1].flag and len(search.flips) == 0)
@@ -152,7 +152,7 @@ def random_start(frame: Frame, random: Stream) -> Steps[None]:
     randomize(spins, random)
     energy = measure(frame.instance.graph, spins, np.empty(len(spins)))
     yield Step(Kind.RANDOM_START, "M1", (frame,), single(spins, energy))
-    search = Search.run(frame.instance, spins, random, frame.constant)
+    search = LocalSearchLog.run(frame.instance, spins, random, frame.constant)
     yield Step(Kind.LOCAL_SEARCH, "M2", (frame,), single(search.after, search.energy), search=search)
 
 

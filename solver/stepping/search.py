@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Integers, Spins
-from solver.instance import Instance
 from solver.kernels.local_search import ABANDONED, EVENT, FLIPPED, Log, local_search, measure, workspace
 from solver.kernels.streams import Stream
+from solver.problem.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Growth:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class LocalSearchLog:
     """A finished local search, and its log: one event per spin added and per cluster flipped or abandoned."""
 
     instance: Instance
@@ -69,7 +69,7 @@ class Search:
     @classmethod
     def run(
         cls, instance: Instance, spins: Spins, random: Stream, constant: float, first_seed: int = -1
-    ) -> Search:
+    ) -> LocalSearchLog:
         """Search from `spins`, which stay as they are. `random` advances as in the compiled driver."""
         work, room = workspace(instance.size), 512
         while True:

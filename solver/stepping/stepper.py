@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.errors import Refusal
-from solver.instance import Instance
-from solver.memory import require_memory
-from solver.result import Generation, Result
+from solver.problem.instance import Instance
+from solver.runtime.memory import require_memory
+from solver.runtime.result import Generation, Result
 from solver.stepping.invariants import InvariantError, violations
 from solver.stepping.steps import EVENT_KINDS, Step, StepKind
-from solver.stepping.timeline import Place, Timeline
+from solver.stepping.timeline import Chapter, Timeline
 from solver.validation import one_of, whole_number
 
 GRANULARITIES = ("spin", "stage", "family", "generation")
@@ -24,7 +24,7 @@ ADDRESS = re.compile(r"([0-9]{1,9})\.([0-9]{1,9}|end|result)\.([0-9]{1,9})(?:\.(
 
 
 class Cursor(NamedTuple):
-    place: Place
+    place: Chapter
     stage: int
     event: int | None = None  # a search's events come before the stage that reports its end
 
@@ -100,7 +100,7 @@ class Stepper:
             raise Refusal(f"{missing}: generation {generation} is not its last")
         if match[2].isdigit() and int(match[2]) >= families:
             raise Refusal(f"{missing}: generation {generation} has families 0 to {families - 1}")
-        place = Place(generation, int({"end": families, "result": families + 1}.get(match[2], match[2])))
+        place = Chapter(generation, int({"end": families, "result": families + 1}.get(match[2], match[2])))
         stages = self.timeline.steps(place)
         if stage >= len(stages):
             raise Refusal(f"{missing}: that family has stages 0 to {len(stages) - 1}")
@@ -155,17 +155,17 @@ class Stepper:
             self.go(passed)  # type: ignore[arg-type]
         return self.go(goal)
 
-    def _event_count(self, place: Place, stage: int) -> int:
+    def _event_count(self, place: Chapter, stage: int) -> int:
         search = self.timeline.steps(place)[stage].search
         return 0 if search is None else len(search.events)
 
-    def _last_of(self, place: Place | None) -> Cursor | None:
+    def _last_of(self, place: Chapter | None) -> Cursor | None:
         return None if place is None else Cursor(place, len(self.timeline.steps(place)) - 1)
 
     def _next(self, cursor: Cursor | None, by: str) -> Cursor | None:
-        place: Place | None
+        place: Chapter | None
         if cursor is None:
-            place, stage = Place(0, 0), 0
+            place, stage = Chapter(0, 0), 0
         elif cursor.event is not None:
             place, stage = cursor.place, cursor.stage
             if by == "spin":
@@ -184,7 +184,7 @@ class Stepper:
         return Cursor(place, stage, 0 if by == "spin" and self._event_count(place, stage) else None)
 
     def _previous(self, by: str) -> Cursor | None:
-        first = Cursor(Place(0, 0), 0)
+        first = Cursor(Chapter(0, 0), 0)
         if self.cursor is None or self.cursor == first:
             return None
         place, stage, event = self.cursor
@@ -193,5 +193,5 @@ class Stepper:
         if by in ("spin", "stage") and stage > 0:
             return Cursor(place, stage - 1)
         if by == "generation" and place <= self.timeline.closing(place.generation):
-            place = Place(place.generation, 0)
+            place = Chapter(place.generation, 0)
         return self._last_of(self.timeline.before(place)) or first

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Floats, Integers, Population, Spins
-from solver.instance import Instance
-from solver.renormalization import Renormalization
-from solver.stepping.search import Growth, Search
+from solver.paper.renormalization import Renormalization
+from solver.problem.instance import Instance
+from solver.stepping.search import Growth, LocalSearchLog
 
 NO_ENERGIES: Floats = np.empty(0)
 
@@ -78,7 +78,7 @@ class Step:
     produced: Population  # what the step made or kept, on this step's instance
     removed: Floats = field(default_factory=NO_ENERGIES.copy)  # the energies of what it threw away
     member: int | None = None  # which of several configurations is being searched or raised
-    search: Search | None = None
+    search: LocalSearchLog | None = None
     event: int | None = None  # the place in `search.events`, for a step inside a local search
     address: str = ""
     generation: int = 0

@@ -12,22 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import ROUNDING, Integers, Population
-from solver.evolution import Evolution
-from solver.instance import Instance
 from solver.kernels.population import rank_distinct
 from solver.kernels.renormalization import candidates
 from solver.kernels.streams import stream
-from solver.result import Generation
+from solver.paper.evolution import Evolution
+from solver.problem.instance import Instance
+from solver.runtime.control import SearchControl
+from solver.runtime.result import Generation
 from solver.stepping import recursion
 from solver.stepping.brood import Brood
 from solver.stepping.steps import Frame, Step, StepKind
-from solver.watch import Watch
 
 CHAPTERS_KEPT = 4
 POPULATIONS_KEPT = 2
 
 
-class Place(NamedTuple):
+class Chapter(NamedTuple):
     """A chapter: a run of steps that replays alone.
 
     A generation's chapters are its families (in generation 0, the random starts), then its closing, and
@@ -35,7 +35,7 @@ class Place(NamedTuple):
     """
 
     generation: int
-    chapter: int
+    number: int
 
 
 @dataclass
@@ -53,15 +53,15 @@ class Timeline:
     def __init__(self, instance: Instance, population: int, seed: int) -> None:
         self.instance = instance
         self.population = population
-        self._watch = Watch(instance)
-        self._evolution = Evolution(self._watch, seed)
+        self._control = SearchControl(instance)
+        self._evolution = Evolution(self._control, seed)
         self._records = [_Record(np.zeros(population + 1, np.int64), Brood(instance.size))]
         self._populations: OrderedDict[int, Population] = OrderedDict()
-        self._chapters: OrderedDict[Place, list[Step]] = OrderedDict()
+        self._chapters: OrderedDict[Chapter, list[Step]] = OrderedDict()
 
     def abandon(self) -> None:
         """From any thread: make the work in hand, and any later work, raise CancelledError."""
-        self._watch.halt("interrupted")
+        self._control.halt("interrupted")
 
     def family_count(self, generation: int) -> int:
         return len(self._record(generation).used) - 1
@@ -72,44 +72,44 @@ class Timeline:
     def has_generation(self, generation: int) -> bool:
         return not any(self.is_last(earlier) for earlier in range(generation))
 
-    def after(self, place: Place) -> Place | None:
+    def after(self, place: Chapter) -> Chapter | None:
         generation, chapter = place
         beyond = chapter - self.family_count(generation)
         if beyond < 0 or (beyond == 0 and self.is_last(generation)):
-            return Place(generation, chapter + 1)
-        return Place(generation + 1, 0) if beyond == 0 else None
+            return Chapter(generation, chapter + 1)
+        return Chapter(generation + 1, 0) if beyond == 0 else None
 
-    def before(self, place: Place) -> Place | None:
+    def before(self, place: Chapter) -> Chapter | None:
         generation, chapter = place
         if chapter > 0:
-            return Place(generation, chapter - 1)
+            return Chapter(generation, chapter - 1)
         return self.closing(generation - 1) if generation else None
 
-    def closing(self, generation: int) -> Place:
-        return Place(generation, self.family_count(generation))
+    def closing(self, generation: int) -> Chapter:
+        return Chapter(generation, self.family_count(generation))
 
-    def places(self) -> Iterator[Place]:
-        place: Place | None = Place(0, 0)
+    def places(self) -> Iterator[Chapter]:
+        place: Chapter | None = Chapter(0, 0)
         while place is not None:
             yield place
             place = self.after(place)
 
-    def end(self) -> Place:
+    def end(self) -> Chapter:
         generation = 0
         while not self.is_last(generation):
             generation += 1
-        return Place(generation, self.family_count(generation) + 1)
+        return Chapter(generation, self.family_count(generation) + 1)
 
-    def name(self, place: Place) -> str:
+    def name(self, place: Chapter) -> str:
         """The start of the addresses in a chapter."""
-        beyond = place.chapter - self.family_count(place.generation)
-        return f"{place.generation}.{place.chapter if beyond < 0 else ('end', 'result')[beyond]}"
+        beyond = place.number - self.family_count(place.generation)
+        return f"{place.generation}.{place.number if beyond < 0 else ('end', 'result')[beyond]}"
 
     def history(self, generations: int) -> tuple[Generation, ...]:
         """The summaries of the first so many generations."""
         if generations:
             self._surviving_rows(generations - 1)
-        return tuple(self._watch.history[:generations])
+        return tuple(self._control.history[:generations])
 
     def survivors(self, generation: int) -> Population:
         """The population at the end of a generation, best first."""
@@ -139,7 +139,7 @@ class Timeline:
                 record.children.append(children)
         return record.children.first(count)
 
-    def steps(self, place: Place) -> list[Step]:
+    def steps(self, place: Chapter) -> list[Step]:
         """A chapter's stages: its steps, apart from those inside local searches."""
         if place not in self._chapters:
             self._make_room(place)
@@ -147,7 +147,7 @@ class Timeline:
         self._chapters.move_to_end(place)
         return self._chapters[place]
 
-    def _make_room(self, place: Place) -> None:
+    def _make_room(self, place: Chapter) -> None:
         """A chapter holds on to the population of its parents, and a closing to that of the children too."""
         closes = place == self.closing(place.generation)
         for kept in list(self._chapters):
@@ -169,7 +169,7 @@ class Timeline:
         if record.survivors is None:
             new = self.children(generation, self.family_count(generation)).joined()
             survivors = self._evolution.survivors(new, self._old(generation) if generation else None)
-            self._watch.end_generation(survivors)
+            self._control.end_generation(survivors)
             ranking = rank_distinct(new, len(new.energies), self._evolution.symmetric)
             record.survivors = ranking[: len(survivors.energies)]
         return record.survivors
@@ -180,7 +180,7 @@ class Timeline:
             self._records.append(_Record(np.cumsum([0, *map(len, families)]), Brood(self.instance.size)))
         return self._records[generation]
 
-    def _replay(self, place: Place) -> Iterator[Step]:
+    def _replay(self, place: Chapter) -> Iterator[Step]:
         generation, chapter = place
         old, families = self._old(generation), self.family_count(generation)
         earlier = self.children(generation, min(chapter, families))
@@ -194,7 +194,7 @@ class Timeline:
             steps = iter([Step(StepKind.RESULT, "M5", (frame,), self.survivors(generation))])
         elif chapter == families:
             frame = replace(frame, used=tuple(range(len(old.energies))))
-            steps = recursion.close_generation(frame, earlier.joined(), self._watch.rounding)
+            steps = recursion.close_generation(frame, earlier.joined(), self._control.rounding)
         elif generation == 0:
             steps = recursion.random_start(frame, random)
         else:
@@ -202,7 +202,7 @@ class Timeline:
             steps = recursion.family((frame,), self._evolution.queue(old, generation), used, random)
 
         best = float(np.concatenate([frame.energies, born]).min(initial=np.inf))
-        rounding = self._watch.rounding + ROUNDING * abs(offset)
+        rounding = self._control.rounding + ROUNDING * abs(offset)
         name, family = self.name(place), chapter if chapter < families else None
         for index, step in enumerate(steps):
             self._check_wanted()
@@ -219,5 +219,5 @@ class Timeline:
             )
 
     def _check_wanted(self) -> None:
-        if self._watch.stopped:
+        if self._control.stopped:
             raise CancelledError

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
 from solver.errors import Refusal
-from solver.generators import MAX_BONDS
+from solver.problem.generators import MAX_BONDS
 from solver.study.sample import Sample
 from solver.validation import whole_number
 

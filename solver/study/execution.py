@@ -11,8 +11,8 @@ from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from solver.cores import available_cores
 from solver.errors import Refusal
+from solver.runtime.cores import available_cores
 from solver.study.base import Row, Study
 from solver.study.cluster import Cluster, WrongRelease, unfit_workers
 from solver.study.results import Results, identity

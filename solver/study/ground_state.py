@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.instance import Instance
-from solver.result import Result
-from solver.solve import METHODS
+from solver.problem.instance import Instance
+from solver.runtime.result import Result
+from solver.solving import METHODS
 from solver.study import published
 from solver.study.base import BEST_RUN, MAX_POPULATION, Row, Study
 from solver.study.sample import Sample

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from solver.instance import Instance
+from solver.problem.instance import Instance
 from solver.study.base import Row, Study, Summary
 
 

@@ -6,10 +6,10 @@ import hashlib
 import threading
 from dataclasses import dataclass, field
 
-from solver.generators import edwards_anderson
-from solver.instance import Instance
-from solver.result import Result
-from solver.solve import solve
+from solver.problem.generators import edwards_anderson
+from solver.problem.instance import Instance
+from solver.runtime.result import Result
+from solver.solving import solve
 
 
 class Cancelled(Exception):

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from solver.arrays import Floats, Graph, Spins
+from solver.runtime.control import SearchControl
 from solver.tuned.lanes import LINE_BYTES
 from solver.tuned.rounding import Rounding, round_instance
 from solver.tuned.sweeps import Schedule, anneal_lanes, anneal_rows, fill_matrix
-from solver.watch import Watch
 
 COLD = 0.12
 """The last temperature before the quench. All are in units of the typical local field of a random configuration."""
@@ -18,7 +18,7 @@ STAGES = 50
 HOTTEST = 1e9
 """In whole numbers. Every flip is accepted long before."""
 
-Place = tuple[int, int, int]
+Chapter = tuple[int, int, int]
 """The key, the move and the first row, which decide an annealing's random numbers."""
 
 
@@ -44,8 +44,8 @@ class Annealer(ABC):
     longest: int  # the most of that cost in one annealing, so that a population takes a second or two
     pace = 1e-9  # the seconds that a unit of that cost takes. Under a time limit it is measured
 
-    def __init__(self, watch: Watch, rounding: Rounding) -> None:
-        self.watch = watch
+    def __init__(self, control: SearchControl, rounding: Rounding) -> None:
+        self.control = control
         self.rounded, self.typical_field, self.unit, self.faithful = rounding
         # The more neighbours a spin has, the closer to the typical field a glass freezes.
         self.hot = max(0.5, 0.9 - 1.2 * len(self.rounded.odd) / max(1, len(self.rounded.neighbour)))
@@ -68,27 +68,29 @@ class Annealer(ABC):
         # Blocks only grow more unequal, so where eight bits were too few they stay so.
         rounded, _, unit, faithful = round_instance(graph, narrow=self.rounded.odd.itemsize == 1)
         typical_field = min(HOTTEST, self.typical_field * (self.unit / unit))
-        annealer = SparseAnnealer(self.watch, Rounding(rounded, typical_field, unit, faithful))
+        annealer = SparseAnnealer(self.control, Rounding(rounded, typical_field, unit, faithful))
         annealer.pace = self.pace
         return annealer
 
     def affordable(self, count: int, share: float) -> int:
         """The most sweeps for `count` configurations that take no more than a share of the time left."""
-        in_time = share * self.watch.seconds_left / math.ceil(count / self.lockstep) / self.pace
+        in_time = share * self.control.seconds_left / math.ceil(count / self.lockstep) / self.pace
         return int(min(self.longest, in_time) / self.sweep_cost)
 
-    def anneal(self, spins: Spins, sweeps: int, place: Place, hot: float | None = None) -> None:
+    def anneal(self, spins: Spins, sweeps: int, place: Chapter, hot: float | None = None) -> None:
         """Cool the rows of `spins` from the temperature `hot`. Without one, they start at random."""
-        watch, repeats = self.watch, math.ceil(sweeps / STAGES)
+        control, repeats = self.control, math.ceil(sweeps / STAGES)
         hub_heat = self.hub_heat if hot is None else 1.0
         temperatures = self.typical_field * _temperatures(hot or self.hot, sweeps // repeats, hub_heat)
-        schedule = Schedule(temperatures, repeats, hot is None, watch.seconds_left, watch.clock, watch.stop)
+        schedule = Schedule(
+            temperatures, repeats, hot is None, control.seconds_left, control.clock, control.stop
+        )
         made = self.follow(schedule, spins, place)
-        if watch.timed and made:
-            self.pace = (schedule.seconds_left - watch.seconds_left) / (made * self.sweep_cost) or self.pace
+        if control.timed and made:
+            self.pace = (schedule.seconds_left - control.seconds_left) / (made * self.sweep_cost) or self.pace
 
     @abstractmethod
-    def follow(self, schedule: Schedule, spins: Spins, place: Place) -> int:
+    def follow(self, schedule: Schedule, spins: Spins, place: Chapter) -> int:
         """Returns the number of sweeps made."""
 
 
@@ -97,12 +99,12 @@ class SparseAnnealer(Annealer):
 
     population, longest = 64, 2_000_000_000
 
-    def __init__(self, watch: Watch, rounding: Rounding) -> None:
-        super().__init__(watch, rounding)
+    def __init__(self, control: SearchControl, rounding: Rounding) -> None:
+        super().__init__(control, rounding)
         self.lockstep = LINE_BYTES // self.rounded.odd.itemsize
         self.sweep_cost = len(self.rounded.neighbour) + 4 * len(self.rounded.odd) + 1
 
-    def follow(self, schedule: Schedule, spins: Spins, place: Place) -> int:
+    def follow(self, schedule: Schedule, spins: Spins, place: Chapter) -> int:
         return anneal_lanes(self.rounded, schedule, spins, *place)
 
 
@@ -111,20 +113,20 @@ class DenseAnnealer(Annealer):
 
     lockstep, population, longest = 1, 8, 250_000_000
 
-    def __init__(self, watch: Watch, rounding: Rounding) -> None:
-        super().__init__(watch, rounding)
+    def __init__(self, control: SearchControl, rounding: Rounding) -> None:
+        super().__init__(control, rounding)
         size = len(self.rounded.odd)
         self.sweep_cost = size * (4 + size // 200)
         self._matrix = np.zeros((size, size), np.int16)
         fill_matrix(self.rounded, self._matrix)
 
-    def follow(self, schedule: Schedule, spins: Spins, place: Place) -> int:
+    def follow(self, schedule: Schedule, spins: Spins, place: Chapter) -> int:
         return anneal_rows(self.rounded, self._matrix, schedule, spins, *place)
 
 
-def annealer_for(watch: Watch) -> Annealer:
-    """The kind that is faster on the watch's instance."""
-    rounding = round_instance(watch.instance.graph)
-    rounded, size = rounding.rounded, watch.instance.size
+def annealer_for(control: SearchControl) -> Annealer:
+    """The kind that is faster on the control's instance."""
+    rounding = round_instance(control.instance.graph)
+    rounded, size = rounding.rounded, control.instance.size
     dense = rounded.odd.dtype == np.int16 and len(rounded.neighbour) > size * (80 + size / 12)
-    return (DenseAnnealer if dense else SparseAnnealer)(watch, rounding)
+    return (DenseAnnealer if dense else SparseAnnealer)(control, rounding)

@@ -10,13 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.arrays import Floats, Graph, Population, Spins
-from solver.evolution import Evolution, join, select
 from solver.kernels.generation import Context, improve
 from solver.kernels.jit import kernel
 from solver.kernels.streams import stream
-from solver.team import Team
+from solver.paper.evolution import Evolution, join, select
+from solver.runtime.team import Team
 from solver.tuned.annealing import Annealer
-from solver.tuned.levels import Level
+from solver.tuned.levels import CoarseLevel
 from solver.tuned.ties import TieBreaker
 
 Record = Callable[[Floats], None] | None
@@ -48,9 +48,9 @@ class Breeder(Evolution):
     hub_degree = 50
 
     def __init__(self, annealer: Annealer, ties: TieBreaker, seed: int, team: Team | None = None) -> None:
-        super().__init__(annealer.watch, seed, team)
+        super().__init__(annealer.control, seed, team)
         self.annealer, self.ties, self.graph = annealer, ties, ties.graph
-        self.level = Level.top(self.graph)
+        self.level = CoarseLevel.top(self.graph)
         self._moves = itertools.count(1)  # through all evolutions and levels, so that no stream is used twice
 
     def branch(self) -> Breeder:
@@ -59,7 +59,7 @@ class Breeder(Evolution):
         other.key, other._moves = int(stream(self.key, next(self._moves), 0)[0]) >> 1, itertools.count(1)
         return other
 
-    def at(self, level: Level) -> Breeder:
+    def at(self, level: CoarseLevel) -> Breeder:
         """The same line of search on block spins."""
         other = copy.copy(self)
         other.level, other.graph, other.annealer = level, level.graph, self.annealer.for_blocks(level.graph)
@@ -88,10 +88,10 @@ class Breeder(Evolution):
         return population
 
     def generation(self, old: Population) -> Population:
-        """The children of one of the paper's generations, or `old` if the watch stops."""
+        """The children of one of the paper's generations, or `old` if the control stops."""
         move = next(self._moves)
         children = self.breed(old, move, enumerate(self.families(old, move)))
-        return old if self.watch.stopped else join(children)
+        return old if self.control.stopped else join(children)
 
     def evolve(self, new: Population, record: Record = None) -> Population:
         """The paper's generations, down to one winner, and cut short once they find nothing better.
@@ -99,7 +99,7 @@ class Breeder(Evolution):
         Without the cut, a population with degenerate couplings spends most of its time on ties.
         """
         old, idle = None, 0
-        while not self.watch.stopped:
+        while not self.control.stopped:
             ranked = self.survivors(new, old)
             del new  # as large as the population, and the next one is about to be born
             idle = 0 if old is None or self.better(ranked, old) else idle + 1
@@ -115,7 +115,7 @@ class Breeder(Evolution):
 
     def better(self, new: Population, old: Population) -> bool:
         """Whether the first of `new` beats the first of `old` by more than a broken tie."""
-        margin = self.watch.rounding + self.ties.quantum
+        margin = self.control.rounding + self.ties.quantum
         return bool(new.energies[0] < old.energies[0] - margin)
 
     def _polish(self, population: Population, move: int, first: int, last: int) -> None:
@@ -132,6 +132,6 @@ class Breeder(Evolution):
     def _offer(self, population: Population) -> None:
         if len(population.energies):
             row = int(population.energies.argmin())
-            if population.energies[row] + self.level.constant < self.watch.energy - self.ties.quantum / 2:
+            if population.energies[row] + self.level.constant < self.control.energy - self.ties.quantum / 2:
                 spins, energies = self.level.raised(population, row)
-                self.watch.offer(Population(spins, self.ties.exact(energies)))
+                self.control.offer(Population(spins, self.ties.exact(energies)))

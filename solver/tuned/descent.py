@@ -1,8 +1,8 @@
 """Takes a population down to one winner, by renormalizing it and annealing the block spins in turn."""
 
 from solver.arrays import Population
-from solver.evolution import join
 from solver.kernels.population import best_distinct
+from solver.paper.evolution import join
 from solver.tuned.breeder import Breeder, Record
 from solver.tuned.levels import most_parents, renormalized
 
@@ -24,7 +24,7 @@ def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Reco
     is the best somewhere, so a generation first hands their domains on.
     """
     breeder, count = top, len(new.energies)
-    while len(breeder.graph.field) >= SMALL and not top.watch.stopped:
+    while len(breeder.graph.field) >= SMALL and not top.control.stopped:
         new = best_distinct(new, count, top.symmetric)
         parents = most_parents(breeder.graph, new.spins)
         if parents == 1:
@@ -34,7 +34,7 @@ def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Reco
         if flat and parents < len(new.energies):
             new = best_distinct(breeder.generation(new), len(new.energies), top.symmetric)
             parents = most_parents(breeder.graph, new.spins)
-        if parents == 1 or top.watch.stopped:
+        if parents == 1 or top.control.stopped:
             break
         level, new = renormalized(breeder.level, new, parents)
         breeder = top.at(level)

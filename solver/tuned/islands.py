@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.arrays import Floats, Population
-from solver.evolution import join
+from solver.paper.evolution import join
 from solver.tuned.breeder import Breeder, Record
 
 ISLAND = 64
@@ -28,7 +28,7 @@ def on_islands(
 
     jobs = ((breeder.branch(), (count + island) // islands) for island in range(islands))
     winners, histories = zip(*breeder.team.map(settle, jobs), strict=True)
-    if record and not breeder.watch.stopped:
+    if record and not breeder.control.stopped:
         for number in range(max(map(len, histories)) - 1):  # an island that is done counts with its winner
             record(np.concatenate([history[min(number, len(history) - 1)] for history in histories]))
     return breeder.evolve(join(winners), record)

@@ -16,7 +16,7 @@ SHRINK = 1.3
 """Each level is at least this many times smaller than the last. Gentler steps are slower, and lose less."""
 
 
-class Level(NamedTuple):
+class CoarseLevel(NamedTuple):
     """An instance of block spins, however many renormalizations below the original one."""
 
     graph: Graph
@@ -25,7 +25,7 @@ class Level(NamedTuple):
     constant: float  # the original energy less the energy on `graph`
 
     @classmethod
-    def top(cls, graph: Graph) -> Level:
+    def top(cls, graph: Graph) -> CoarseLevel:
         size = len(graph.field)
         return cls(graph, np.arange(size, dtype=np.uint32), np.ones(size, np.int8), 0.0)
 
@@ -50,7 +50,7 @@ def most_parents(graph: Graph, spins: Spins) -> int:
 
 
 @kernel
-def renormalized(level: Level, ranked: Population, count: int) -> tuple[Level, Population]:
+def renormalized(level: CoarseLevel, ranked: Population, count: int) -> tuple[CoarseLevel, Population]:
     """The level whose blocks are the clusters of the first `count` members, and those members on it."""
     first = ranked.spins[0]
     clusters, members = np.empty(len(first), np.uint32), np.empty(len(first), np.uint32)
@@ -64,7 +64,7 @@ def renormalized(level: Level, ranked: Population, count: int) -> tuple[Level, P
     raise_spins(first, level.reference, level.clusters, reference)
     for site in range(len(block_of)):
         block_of[site] = clusters[level.clusters[site]]
-    return Level(graph, block_of, reference, level.constant + inside), blocks
+    return CoarseLevel(graph, block_of, reference, level.constant + inside), blocks
 
 
 @helper

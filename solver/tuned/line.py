@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.arrays import Population
-from solver.evolution import join
+from solver.paper.evolution import join
 from solver.tuned.annealing import DenseAnnealer
 from solver.tuned.breeder import Breeder, Record
 from solver.tuned.descent import descend
-from solver.tuned.geometry import Geometry
+from solver.tuned.graph_kind import GraphKind
 from solver.tuned.islands import on_islands
 
 FEWEST_SWEEPS = 12
@@ -30,11 +30,11 @@ def last(stages: Iterator[Population]) -> Population:
     return deque(stages, maxlen=1).pop()
 
 
-class Line:
+class SearchLine:
     """Produces winners, one after another. Without a time limit, no choice depends on the clock."""
 
-    def __init__(self, breeder: Breeder, geometry: Geometry) -> None:
-        self.breeder, self.geometry, self.watch = breeder, geometry, breeder.watch
+    def __init__(self, breeder: Breeder, geometry: GraphKind) -> None:
+        self.breeder, self.geometry, self.control = breeder, geometry, breeder.control
         self._dense = isinstance(breeder.annealer, DenseAnnealer)
         self._annealings = 0
         self._temperature = 0.5  # of the next reheating
@@ -69,8 +69,8 @@ class Line:
     def _refinements(self, parents: Population) -> Iterator[Population]:
         best, improved = self.breeder.evolve(parents), True
         yield best
-        spins_left = math.inf if self.watch.timed else UNTIMED_REHEATING
-        while improved and spins_left >= best.spins.size and not self.watch.stopped:
+        spins_left = math.inf if self.control.timed else UNTIMED_REHEATING
+        while improved and spins_left >= best.spins.size and not self.control.stopped:
             # The rival comes first, so it wins a tie and the search drifts along a plateau.
             parents = self.breeder.evolve(join([self._reheated(parents), best]))
             best, improved = parents, self.breeder.better(parents, best)
@@ -81,7 +81,7 @@ class Line:
         """The winner among copies of `parents`, warmed until they keep only their large features."""
         count = self._affordable_count()
         copies = self.breeder.annealed(count, self._next_sweeps(count), parents.spins, self._temperature)
-        if not self.watch.stopped and copies.spins.size:
+        if not self.control.stopped and copies.spins.size:
             agreement = (copies.spins[:: len(parents.spins)] == parents.spins[0]).mean(axis=1)
             overlap = float(np.abs(2 * agreement - 1).mean())
             self._temperature = min(1.0, max(0.05, self._temperature * (1 + overlap - OVERLAP)))
@@ -90,16 +90,16 @@ class Line:
     def _select(self, breeder: Breeder, new: Population, record: Record = None) -> Population:
         if self._dense:
             return breeder.evolve(new, record)
-        return descend(breeder, new, self._lattice_sweeps(), self.geometry is Geometry.FLAT, record)
+        return descend(breeder, new, self._lattice_sweeps(), self.geometry is GraphKind.FLAT, record)
 
     def _next_sweeps(self, count: int) -> int:
         """For the next annealing of `count` configurations, within a share of the time left."""
-        size, small_world = len(self.breeder.graph.field), self.geometry is Geometry.SMALL_WORLD
+        size, small_world = len(self.breeder.graph.field), self.geometry is GraphKind.SMALL_WORLD
         self._annealings += 1
         if self._dense:
             wanted = min(3000, 2 * size) * math.sqrt(self._annealings)
         elif small_world:
-            wanted = max(min(900, 2 * size), size // (2 if self.watch.timed else 8)) * math.sqrt(
+            wanted = max(min(900, 2 * size), size // (2 if self.control.timed else 8)) * math.sqrt(
                 self._annealings
             )
         else:
@@ -108,10 +108,10 @@ class Line:
         return max(FEWEST_SWEEPS, min(int(wanted), affordable))
 
     def _lattice_sweeps(self) -> int:
-        most = len(self.breeder.graph.field) // SPINS_PER_SWEEP if self.geometry is Geometry.SOLID else 0
+        most = len(self.breeder.graph.field) // SPINS_PER_SWEEP if self.geometry is GraphKind.SOLID else 0
         return max(SWEEPS, min(SWEEPS * self._annealings, most))
 
     def _affordable_count(self) -> int:
         """A whole population, or as much of one as the time left can evolve."""
         whole = self.breeder.annealer.population
-        return int(min(whole, max(whole // 8, 0.8 * self.watch.seconds_left / self._seconds_per_member)))
+        return int(min(whole, max(whole // 8, 0.8 * self.control.seconds_left / self._seconds_per_member)))

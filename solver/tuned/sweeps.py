@@ -45,7 +45,7 @@ class Schedule(NamedTuple):
     repeats: int
     fresh: bool  # the replicas start at random
     seconds_left: float  # as it begins
-    clock: Floats  # (1,) the watch's
+    clock: Floats  # (1,) the control's
     stop: NDArray[np.bool_]  # (1,) likewise. Once it is set, the replicas are left as warm as they are
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 import solver
-from gra_viz.explorer.presets import DEFAULT
+from gra_viz.runs.presets import DEFAULT
 from gra_viz.scenes.narration import sentence
 
 expect.set_options(timeout=30_000)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from gra_viz.explorer.presets import DEFAULT
+from gra_viz.runs.presets import DEFAULT
 from solver import breakpoints
 from tests.browser.headless import (
     assert_shows,

@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness import own_errors, served
-from gra_viz.explorer import limits
+from gra_viz.runs import limits
 from tests.browser.headless import assert_shows, stepper
 
 PANEL_SERVE = [sys.executable, "-m", "panel", "serve", "apps/explorer.py", "--address", "127.0.0.1"]

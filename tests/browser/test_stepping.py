@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 import solver
-from gra_viz.explorer import limits
-from gra_viz.explorer.presets import DEFAULT
+from gra_viz.runs import limits
+from gra_viz.runs.presets import DEFAULT
 from tests.browser.headless import assert_shows, stepper
 
 TORUS = solver.edwards_anderson(9, seed=7)

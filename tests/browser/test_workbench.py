@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.pages.workbench.drawing import picture
+from gra_viz.pages.workbench.state import WorkbenchState
 from gra_viz.scenes import palette
 from gra_viz.scenes.picture import Viewport
-from gra_viz.workbench.bench import Bench
-from gra_viz.workbench.desk import Desk
-from gra_viz.workbench.drawing import picture
 
 EXAMPLE = Bench.example()
 SIDE = 6
@@ -41,7 +41,7 @@ def drawn(app, canvas, bench=EXAMPLE, **doing):
         "([name, width]) => Bokeh.documents[0].get_model_by_name(name).x_range.end === width",
         arg=[f"bench_{canvas}", viewport.width],
     )
-    return picture(Desk(bench, bench, **doing), canvas, viewport)
+    return picture(WorkbenchState(bench, bench, **doing), canvas, viewport)
 
 
 def click(app, canvas, *sites, region=0, **doing):

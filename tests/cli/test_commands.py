@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import solver
 from gra_viz.cli import app, generate
 from solver.formats import CONVENTIONS, WRITTEN_FORMATS
-from solver.solve import METHODS
+from solver.solving import METHODS
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 MAXCUT, FIELDS = SAMPLES / "formats" / "maxcut.txt", SAMPLES / "formats" / "fields.latfile"

@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from gra_viz.cli import app
-from gra_viz.explorer.lesson_panel import checked_lesson
+from gra_viz.pages.explorer.lesson_panel import checked_lesson
 
 
 def explore(*arguments):

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import solver
 from gra_viz import cli
-from gra_viz.explorer import warm_up
+from gra_viz.app import warm_up
 from solver.study.experiments import EXPERIMENTS
 
 ROOT = Path(__file__).parents[2]

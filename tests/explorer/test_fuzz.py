@@ -11,20 +11,22 @@ from urllib.parse import urlencode
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
-from gra_viz.explorer import cards, links, saved_runs
-from gra_viz.explorer.lesson_panel import checked_lesson
-from gra_viz.explorer.presets import DEFAULT, PRESETS
-from gra_viz.explorer.run import Run, open_at_first_renormalization
+from gra_viz.app import saved_runs
 from gra_viz.lesson.facts import FACTS, Facts, NotHere
 from gra_viz.lesson.stops import GOALS
 from gra_viz.lesson.typeset import typeset
+from gra_viz.pages.explorer import cards
+from gra_viz.pages.explorer.lesson_panel import checked_lesson
+from gra_viz.pages.explorer.run import Run, open_at_first_renormalization
+from gra_viz.pages.workbench import parts
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.pages.workbench.drawing import CANVASES, Painter
+from gra_viz.pages.workbench.loading import example_file, load
+from gra_viz.pages.workbench.state import WorkbenchState
+from gra_viz.runs import links
+from gra_viz.runs.presets import DEFAULT, PRESETS
 from gra_viz.scenes.picture import Viewport
-from gra_viz.scenes.reference import judge
-from gra_viz.workbench import parts
-from gra_viz.workbench.bench import Bench
-from gra_viz.workbench.desk import Desk
-from gra_viz.workbench.drawing import CANVASES, Painter
-from gra_viz.workbench.loading import example_file, load
+from gra_viz.scenes.reference import as_reference
 from solver import Refusal, Stepper
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -126,9 +128,9 @@ def show(link, start=open_at_first_renormalization):
 
 def show_bench(bench):
     assert Bench.from_json(bench.to_json()).to_json() == bench.to_json()
-    desk = Desk(bench, bench, tool="bonds" if bench.labels is None else "labels")
-    drawing = Painter().compose(desk, dict.fromkeys(CANVASES, VIEWPORT), "light", None)
-    assert "".join((drawing.parts | parts.controls(desk, parts.FIELDS)).values()).encode()
+    state = WorkbenchState(bench, bench, tool="bonds" if bench.labels is None else "labels")
+    drawing = Painter().compose(state, dict.fromkeys(CANVASES, VIEWPORT), "light", None)
+    assert "".join((drawing.parts | parts.controls(state, parts.FIELDS)).values()).encode()
 
 
 @quick
@@ -212,8 +214,8 @@ def test_lessons(tmp_path_factory, content):
         if shown := show(link, stop.seek):
             run, moment = shown
             population, seed = link.settings.population, link.settings.seed
-            history = run.foresee(population, seed).history
-            reference = judge(run.instance, history[-1].best)
+            history = run.compute_outline(population, seed).history
+            reference = as_reference(run.instance, history[-1].best)
             facts = Facts(moment, Stepper(run.instance, population, seed), history, reference)
             with suppress(NotHere):
                 typeset(stop.fill_answer(lambda name: getattr(facts, name)()))  # noqa: B023

@@ -3,11 +3,11 @@ from pathlib import Path
 import pytest
 
 import solver
-from gra_viz.explorer.lesson_panel import checked_lesson
 from gra_viz.lesson.facts import FACTS, Facts, NotHere
 from gra_viz.lesson.stops import BUILT_IN
 from gra_viz.lesson.typeset import typeset
-from gra_viz.scenes.moment import Stage
+from gra_viz.pages.explorer.lesson_panel import checked_lesson
+from gra_viz.scenes.moment import SceneCache
 from gra_viz.scenes.reference import find_reference
 
 ROOT = Path(__file__).parents[2]
@@ -20,7 +20,7 @@ def facts_at(stop, link):
     run, spare = (solver.Stepper(instance, settings.population, settings.seed) for _ in range(2))
     stop.seek(run)
     return run.current, Facts(
-        Stage(instance).moment(run), spare, spare.finish().history, find_reference(instance)
+        SceneCache(instance).moment(run), spare, spare.finish().history, find_reference(instance)
     )
 
 

@@ -8,16 +8,19 @@ import numpy as np
 import pytest
 
 import solver
-from gra_viz.explorer import limits, links, saved_runs, share
-from gra_viz.explorer.links import Link, View
-from gra_viz.explorer.presets import DEFAULT, PRESETS
-from gra_viz.explorer.settings import File, Settings, files
+from gra_viz.app import saved_runs, share
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.runs import limits, links
+from gra_viz.runs.links import Link, ViewOptions
+from gra_viz.runs.presets import DEFAULT, PRESETS
+from gra_viz.runs.settings import File, Settings, files
 from gra_viz.scenes.reference import find_reference
 from gra_viz.scenes.selection import Selection
-from gra_viz.workbench.bench import Bench
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-VIEW = View("explorer", "graph", True, True, "spring", "spin", 1, Selection("edge", (3, 4)), (30, 2), 5)
+VIEW = ViewOptions(
+    "explorer", "graph", True, True, "spring", "spin", 1, Selection("edge", (3, 4)), (30, 2), 5
+)
 
 
 def step_of(link):
@@ -66,7 +69,9 @@ def test_links_of_version_1_still_show_their_steps():
 )
 def test_one_bad_field_gets_a_notice_and_the_others_apply(bad):
     link, notices = links.from_query(f"instance=77&periodic=0&view=graph&{bad}", DEFAULT)
-    assert link == Link(replace(DEFAULT, instance_seed=77, periodic=False), view=View(enlarged="graph"))
+    assert link == Link(
+        replace(DEFAULT, instance_seed=77, periodic=False), view=ViewOptions(enlarged="graph")
+    )
     assert len(notices) == 1
     assert bad.split("=")[0] in notices[0]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gra_viz.explorer.origins import is_own_page
+from gra_viz.ui.origins import is_own_page
 
 LISTED = {"localhost:5006", "lectern:5006"}
 

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 
 import solver
-from gra_viz.explorer import cards, jobs
-from gra_viz.explorer import session as session_module
-from gra_viz.explorer.app import Explorer
-from gra_viz.explorer.links import Link
-from gra_viz.explorer.presets import DEFAULT
-from gra_viz.explorer.session import Session
-from gra_viz.workbench import parts
-from gra_viz.workbench.page import PREFIX, WorkbenchPage
+from gra_viz.app.shell import Explorer
+from gra_viz.pages.explorer import cards
+from gra_viz.pages.explorer import session as session_module
+from gra_viz.pages.explorer.session import Session
+from gra_viz.pages.workbench import parts
+from gra_viz.pages.workbench.page import PREFIX, WorkbenchPage
+from gra_viz.runs.links import Link
+from gra_viz.runs.presets import DEFAULT
+from gra_viz.ui import pools
 
 
 async def opened(settings=DEFAULT):
@@ -32,7 +33,7 @@ async def until(condition):
 
 
 def idle():
-    return not any(pool.load for pool in (jobs.quick, jobs.background, jobs.heavy))
+    return not any(pool.load for pool in (pools.quick, pools.background, pools.heavy))
 
 
 def in_a_loop(test):
@@ -93,7 +94,7 @@ async def test_continue_stops_where_it_has_got_to_and_closing_cancels_everything
 
     session.continue_to(lambda step: seen.append(step.address), "spin")
     session.comparisons.toggle_solving()
-    await until(lambda: jobs.heavy.full)
+    await until(lambda: pools.heavy.full)
     session.close()
     await until(idle)
     assert seen[-1].startswith("1.")
@@ -123,10 +124,10 @@ async def test_the_timeline_leads_to_the_step_that_it_shows():
 
 @in_a_loop
 async def test_a_full_pool_refuses_at_once():
-    pool, release = jobs.Pool("test", 1, waiting=1), threading.Event()
+    pool, release = pools.Pool("test", 1, waiting=1), threading.Event()
     held = [asyncio.ensure_future(pool.run(release.wait)) for _ in range(2)]
     await asyncio.sleep(0)
-    with pytest.raises(jobs.Busy, match="gra solve"):
+    with pytest.raises(pools.Busy, match="gra solve"):
         await pool.run(print)
     release.set()
     await asyncio.gather(*held)
@@ -212,7 +213,7 @@ def test_only_a_refusal_is_advice_and_any_other_error_is_logged(monkeypatch, cap
         explorer = Explorer()
         session = explorer.session
         if way == "task":
-            session.tasks.start(jobs.quick.run(work))
+            session.tasks.start(pools.quick.run(work))
         elif way == "action":
             explorer.sheet.actions["work"] = work
             await explorer.sheet._handle_msg({"action": "work"})
@@ -261,8 +262,8 @@ def test_a_large_run_is_made_apart_from_other_visitors_steps(monkeypatch, change
 
 
 def test_a_run_gets_its_timeline_once_a_full_server_has_room(monkeypatch):
-    monkeypatch.setattr(jobs, "heavy", jobs.Pool("heavy", 1, waiting=0))
-    monkeypatch.setattr("gra_viz.explorer.run.HEAVY_WORK", 0)
+    monkeypatch.setattr(pools, "heavy", pools.Pool("heavy", 1, waiting=0))
+    monkeypatch.setattr("gra_viz.pages.explorer.run.HEAVY_WORK", 0)
 
     @in_a_loop
     async def visit():
@@ -270,8 +271,8 @@ def test_a_run_gets_its_timeline_once_a_full_server_has_room(monkeypatch):
         session = Session(painted.wait)
         await session.open(Link(DEFAULT))
         await until(idle)
-        other = asyncio.ensure_future(jobs.heavy.run(release.wait, 60))
-        await until(lambda: jobs.heavy.full)
+        other = asyncio.ensure_future(pools.heavy.run(release.wait, 60))
+        await until(lambda: pools.heavy.full)
         painted.set()
         await asyncio.sleep(0.05)
         assert session.run.outline is None

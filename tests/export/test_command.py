@@ -6,9 +6,9 @@ from typer.testing import CliRunner
 
 import solver
 from gra_viz.cli import app
-from gra_viz.explorer.presets import DEFAULT
 from gra_viz.export.animation import storyboard
 from gra_viz.export.playback import Playback
+from gra_viz.runs.presets import DEFAULT
 
 
 @pytest.fixture

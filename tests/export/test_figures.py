@@ -15,7 +15,7 @@ import solver
 from gra_viz.export.figures import figure_bytes
 from gra_viz.scenes import palette
 from gra_viz.scenes.generations import Pinned
-from gra_viz.scenes.moment import TITLES, Stage
+from gra_viz.scenes.moment import TITLES, SceneCache
 from gra_viz.scenes.selection import Selection
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -24,7 +24,7 @@ SVG = "{http://www.w3.org/2000/svg}"
 def moment_at(kind, instance=None):
     run = solver.Stepper(instance or solver.edwards_anderson(10, seed=3), 6, 1)
     run.run_until(lambda step: step.kind == kind, by="stage")
-    return Stage(run.instance).moment(run)
+    return SceneCache(run.instance).moment(run)
 
 
 @pytest.fixture(scope="module")

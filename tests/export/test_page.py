@@ -10,9 +10,9 @@ from concurrent.futures import CancelledError
 import pytest
 
 import solver
-from gra_viz.explorer.presets import DEFAULT
 from gra_viz.export import recording
 from gra_viz.export.page import html_page
+from gra_viz.runs.presets import DEFAULT
 from gra_viz.scenes import narration
 
 

@@ -13,7 +13,7 @@ import pytest
 import solver
 from solver import Instance
 from solver.formats import read_bytes
-from solver.solve import METHODS
+from solver.solving import METHODS
 
 
 @pytest.fixture(params=METHODS)

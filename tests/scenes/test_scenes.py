@@ -11,11 +11,11 @@ from gra_viz.scenes.board import Board
 from gra_viz.scenes.geometry import Geometry, find_lattice
 from gra_viz.scenes.layouts import LAYOUTS, positions
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.moment import TITLES, Stage
+from gra_viz.scenes.moment import TITLES, SceneCache
 from gra_viz.scenes.picture import Picture, Viewport
 from gra_viz.scenes.reference import exact_energy, find_reference
 from gra_viz.scenes.selection import Selection
-from solver.instance import Lattice
+from solver.problem.instance import Lattice
 
 INSTANCES = {
     "torus": lambda: solver.edwards_anderson(14, seed=3),
@@ -41,7 +41,7 @@ INSTANCES = {
 
 
 def moments(instance, population=8):
-    stage, run = Stage(instance), solver.Stepper(instance, population)
+    stage, run = SceneCache(instance), solver.Stepper(instance, population)
     while run.step("stage"):
         yield stage.moment(run)
 
@@ -62,7 +62,7 @@ def levels():
 @pytest.mark.parametrize("name", INSTANCES)
 def test_every_kind_of_step_can_be_drawn_and_told(name):
     instance = INSTANCES[name]()
-    stage, run, seen = Stage(instance), solver.Stepper(instance, 6), set()
+    stage, run, seen = SceneCache(instance), solver.Stepper(instance, 6), set()
     for step in run:
         if (step.kind, step.line, min(step.level, 2)) in seen:
             continue
@@ -82,7 +82,7 @@ def test_every_kind_of_step_can_be_drawn_and_told(name):
 
 
 def test_each_default_step_changes_the_sentence_and_a_picture_or_the_lit_line():
-    from gra_viz.explorer.presets import DEFAULT
+    from gra_viz.runs.presets import DEFAULT
 
     def looks(moment):
         data = [
@@ -92,7 +92,7 @@ def test_each_default_step_changes_the_sentence_and_a_picture_or_the_lit_line():
         return repr(data), narration.current_line(moment.step)
 
     instance = DEFAULT.instance()
-    stage, run = Stage(instance), solver.Stepper(instance, DEFAULT.population, DEFAULT.seed)
+    stage, run = SceneCache(instance), solver.Stepper(instance, DEFAULT.population, DEFAULT.seed)
     seen = [
         (narration.sentence(step), looks(stage.moment(run))) for step in iter(lambda: run.step("stage"), None)
     ]
@@ -161,7 +161,7 @@ def test_the_frontier_is_shaded_by_gain():
     instance = INSTANCES["torus"]()
     run = solver.Stepper(instance, 2)
     growth = run.run_until(lambda step: step.kind == "spin_added" and len(step.growth.sites) == 6).growth
-    pixels = Stage(instance).moment(run).picture("search", Viewport()).images[0].pixels.reshape(-1, 4)
+    pixels = SceneCache(instance).moment(run).picture("search", Viewport()).images[0].pixels.reshape(-1, 4)
     assert palette.css(pixels[run.step().growth.sites[-1]]) == palette.GAIN_RAMP[-1]
     assert {palette.css(colour) for colour in pixels[growth.sites]} <= {palette.GROWN, palette.BEST_PREFIX}
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import solver
-from solver.evolution import strictly_more_optimized
-from solver.result import Generation
+from solver.paper.evolution import strictly_more_optimized
+from solver.runtime.result import Generation
 
 
 def stages(instance, population=14, seed=0):

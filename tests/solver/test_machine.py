@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import solver
-from solver import cgroups, cores, memory
+from solver.runtime import cgroups, cores, memory
 
 MB = 10**6
 V1_UNLIMITED = 9223372036854771712
@@ -99,7 +99,7 @@ def test_files_that_make_no_sense_are_no_limit(machine):
 def test_ulimit_counts():
     program = """
 import psutil, resource
-from solver.memory import free_bytes
+from solver.runtime.memory import free_bytes
 for limit, usage, room in (resource.RLIMIT_AS, "vms", 90), (resource.RLIMIT_DATA, "data", 40):
     used = getattr(psutil.Process().memory_info(), usage)
     resource.setrlimit(limit, (used + room * 10**6, resource.getrlimit(limit)[1]))

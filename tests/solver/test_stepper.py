@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import solver
-from solver import breakpoints, evolution, memory
-from solver.evolution import Evolution
+from solver import breakpoints
 from solver.kernels import renormalization as kernels
+from solver.paper import evolution
+from solver.paper.evolution import Evolution
+from solver.runtime import memory
 from solver.stepping.invariants import _improvement_violations, violations
 
 LATTICE = solver.edwards_anderson(14, seed=3)

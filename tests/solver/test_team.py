@@ -8,17 +8,17 @@ import time
 import pytest
 
 import solver
-from solver import cores
-from solver.evolution import batches
-from solver.team import Team
-from solver.watch import Watch
+from solver.paper.evolution import batches
+from solver.runtime import cores
+from solver.runtime.control import SearchControl
+from solver.runtime.team import Team
 
 PATIENCE = 30
 
 
 @pytest.fixture
-def watch():
-    return Watch(solver.edwards_anderson(3))
+def control():
+    return SearchControl(solver.edwards_anderson(3))
 
 
 def led(team, work, jobs):
@@ -28,8 +28,8 @@ def led(team, work, jobs):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
-def test_nested_jobs_come_back_in_order(watch, threads):
-    team = Team(watch, threads)
+def test_nested_jobs_come_back_in_order(control, threads):
+    team = Team(control, threads)
 
     def product(pair):
         time.sleep(0.001 * (pair[1] % 2))
@@ -44,19 +44,19 @@ def test_nested_jobs_come_back_in_order(watch, threads):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_all_the_threads_work_and_no_more(watch, threads):
+def test_all_the_threads_work_and_no_more(control, threads):
     barrier = threading.Barrier(threads, timeout=PATIENCE)
 
     def meet(_):
         barrier.wait()
         return threading.get_ident()
 
-    assert len(set(led(Team(watch, threads), meet, range(4 * threads)))) == threads
+    assert len(set(led(Team(control, threads), meet, range(4 * threads)))) == threads
 
 
 @pytest.mark.parametrize("slow", [0, 1], ids=["the caller's", "the helper's"])
-def test_the_last_job_gets_help_from_the_thread_that_is_done(watch, slow):
-    team, barrier = Team(watch, 2), threading.Barrier(2, timeout=PATIENCE)
+def test_the_last_job_gets_help_from_the_thread_that_is_done(control, slow):
+    team, barrier = Team(control, 2), threading.Barrier(2, timeout=PATIENCE)
 
     def work(job):
         barrier.wait()
@@ -76,9 +76,9 @@ def test_the_last_job_gets_help_from_the_thread_that_is_done(watch, slow):
     assert outcomes[1 - slow] < outcomes[slow]
 
 
-def test_jobs_get_their_threads_before_their_own_jobs_do(watch):
+def test_jobs_get_their_threads_before_their_own_jobs_do(control):
     """Endless jobs, such as the lines of a timed search, would otherwise never begin."""
-    team, barrier = Team(watch, 6), threading.Barrier(6, timeout=PATIENCE)
+    team, barrier = Team(control, 6), threading.Barrier(6, timeout=PATIENCE)
 
     def work(_):
         team.map(time.sleep, [0.01] * 6)
@@ -88,8 +88,8 @@ def test_jobs_get_their_threads_before_their_own_jobs_do(watch):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 7])
-def test_jobs_that_take_turns_run_to_their_ends(watch, threads):
-    team, order, outcomes = Team(watch, threads), [], []
+def test_jobs_that_take_turns_run_to_their_ends(control, threads):
+    team, order, outcomes = Team(control, threads), [], []
 
     def stages(name, count):
         for stage in range(count):
@@ -103,38 +103,38 @@ def test_jobs_that_take_turns_run_to_their_ends(watch, threads):
     assert threads > 1 or order == list("abcaca")
 
 
-def test_after_a_stop_no_job_takes_another_turn(watch):
+def test_after_a_stop_no_job_takes_another_turn(control):
     def stages():
-        watch.halt("target")
+        control.halt("target")
         yield from itertools.count()
 
-    assert Team(watch).take_turns([stages(), stages()]) == [0]
+    assert Team(control).take_turns([stages(), stages()]) == [0]
 
 
-def test_after_a_stop_only_the_first_job_begins(watch):
-    watch.halt("time_limit")
-    assert led(Team(watch, 3), str, range(10**12)) == ["0"]
+def test_after_a_stop_only_the_first_job_begins(control):
+    control.halt("time_limit")
+    assert led(Team(control, 3), str, range(10**12)) == ["0"]
 
 
 @pytest.mark.parametrize("failing", [0, 1])
-def test_an_error_stops_the_other_jobs_and_is_raised(watch, failing):
+def test_an_error_stops_the_other_jobs_and_is_raised(control, failing):
     def work(job):
         if job == failing:
             raise ZeroDivisionError
         deadline = time.monotonic() + PATIENCE
-        while not watch.stopped and time.monotonic() < deadline:
+        while not control.stopped and time.monotonic() < deadline:
             time.sleep(0.001)
 
     before = set(threading.enumerate())
     with pytest.raises(ZeroDivisionError):
-        led(Team(watch, 2), work, range(2))
-    assert watch.stopped
+        led(Team(control, 2), work, range(2))
+    assert control.stopped
     assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.parametrize("threads", [2, 3, 8])
-def test_a_ragged_tree_of_jobs_is_done_once_and_leaves_no_thread(watch, threads):
-    team, workers, before = Team(watch, threads), set(), set(threading.enumerate())
+def test_a_ragged_tree_of_jobs_is_done_once_and_leaves_no_thread(control, threads):
+    team, workers, before = Team(control, threads), set(), set(threading.enumerate())
 
     def fibonacci(number):
         workers.add(threading.get_ident())
@@ -162,10 +162,10 @@ def test_a_thread_is_steered_off_one_core_and_can_free_itself():
 
 
 @linux
-def test_no_thread_works_pinned(watch):
+def test_no_thread_works_pinned(control):
     """Or the searches of several processes would crowd the same cores."""
     allowed, barrier = os.sched_getaffinity(0), threading.Barrier(2, timeout=PATIENCE)
-    team, seen = Team(watch, 2), []
+    team, seen = Team(control, 2), []
 
     def work(job):
         barrier.wait()

@@ -10,14 +10,15 @@ import pytest
 from typer.testing import CliRunner
 
 import solver
+from gra_viz.app import share
+from gra_viz.app.pages import Pages
 from gra_viz.cli import app
-from gra_viz.experiments import ExperimentsPage, catalogue, measurement
-from gra_viz.experiments.view import View
-from gra_viz.explorer import limits, share
-from gra_viz.explorer.jobs import Pool
-from gra_viz.explorer.links import Link
-from gra_viz.explorer.pages import Pages
-from gra_viz.explorer.session import Session
+from gra_viz.pages.experiments import ExperimentsPage, catalogue, measurement
+from gra_viz.pages.experiments.state import ExperimentState
+from gra_viz.pages.explorer.session import Session
+from gra_viz.runs import limits
+from gra_viz.runs.links import Link
+from gra_viz.ui.pools import Pool
 from solver import study
 
 LONG = {"3": "18", "samples": "1000"}
@@ -148,7 +149,7 @@ def test_a_sample_s_snippet_makes_the_sample_s_instance(name):
 
 
 def test_files_of_different_dimensions_are_shown_together():
-    view = View("energy", {})
+    view = ExperimentState("energy", {})
     for name, dim in ("a", 3), ("b", 2), ("c", 3):
         view.open(name, study.run(study.Energy(dim=dim, sizes=[3], samples=1)))
     assert (view.files, [results.study.dim for results in view.results]) == ({2: "b", 3: "c"}, [2, 3])

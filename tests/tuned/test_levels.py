@@ -7,7 +7,7 @@ import pytest
 import solver
 from solver.arrays import Population
 from solver.kernels.population import best_distinct
-from solver.tuned.levels import SHRINK, Level, most_parents, renormalized
+from solver.tuned.levels import SHRINK, CoarseLevel, most_parents, renormalized
 
 
 def relatives(instance, count, seed):
@@ -30,7 +30,7 @@ def components(instance, spins):
 def test_blocks_are_the_connected_sets_of_one_signature(count):
     instance = solver.edwards_anderson(7, 3)
     population = relatives(instance, 70, count)
-    level, _ = renormalized(Level.top(instance.graph), population, count)
+    level, _ = renormalized(CoarseLevel.top(instance.graph), population, count)
     blocks = {frozenset(np.flatnonzero(level.clusters == block)) for block in range(len(level.graph.field))}
     assert blocks == components(instance, population.spins[:count])
 
@@ -48,7 +48,7 @@ def test_the_parents_are_the_most_that_shrink_the_instance_enough(seed):
 @pytest.mark.parametrize("field", [0, 0.7])
 def test_any_block_spins_keep_their_energy_when_raised_through_several_levels(field):
     instance, random = solver.edwards_anderson(6, 3, field=field), np.random.default_rng(0)
-    level = Level.top(instance.graph)
+    level = CoarseLevel.top(instance.graph)
     population = original = relatives(instance, 40, 0)
     for count in (40, 15, 4):
         size = len(level.graph.field)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import solver
+from solver.runtime.control import SearchControl
 from solver.tuned.annealing import DenseAnnealer, SparseAnnealer, annealer_for
-from solver.tuned.geometry import Geometry, geometry_of
+from solver.tuned.graph_kind import GraphKind, geometry_of
 from solver.tuned.rounding import round_instance
 from solver.tuned.sweeps import Rounded, Schedule
 from solver.tuned.ties import TieBreaker, find_quantum
-from solver.watch import Watch
 
 
 def all_configurations(size):
@@ -32,8 +32,8 @@ def complete_graph(couplings, fields):
 @pytest.mark.parametrize("kind", [SparseAnnealer, DenseAnnealer])
 def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     instance = complete_graph(couplings, fields)
-    watch = Watch(instance)
-    annealer = kind(watch, round_instance(instance.graph))
+    control = SearchControl(instance)
+    annealer = kind(control, round_instance(instance.graph))
     rounded = annealer.rounded
     if kind is DenseAnnealer:  # it is compiled for sixteen bits
         annealer.rounded = Rounded(*rounded[:2], *(column.astype(np.int16) for column in rounded[2:]))
@@ -47,7 +47,7 @@ def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
 
     temperature = 1.5 * annealer.typical_field
     spins, counts = np.empty((64, 4), np.int8), np.zeros(16)
-    schedule = Schedule(np.array([temperature]), 25, True, np.inf, watch.clock, watch.stop)
+    schedule = Schedule(np.array([temperature]), 25, True, np.inf, control.clock, control.stop)
     for move in range(600):
         annealer.follow(schedule, spins, (1, move, 0))
         counts += np.bincount((spins < 0) @ [8, 4, 2, 1], minlength=16)
@@ -65,7 +65,7 @@ def test_sweeps_sample_the_boltzmann_distribution(couplings, fields, kind):
     ids=["eight bits", "sixteen bits", "dense"],
 )
 def test_lanes_are_independent_and_cool_further_with_more_sweeps(instance, lanes):
-    annealer = annealer_for(Watch(instance))
+    annealer = annealer_for(SearchControl(instance))
     assert annealer.lockstep == lanes
     lanes = max(lanes, 8)
     quick, slow = np.empty((2, lanes, instance.size), np.int8)
@@ -86,7 +86,7 @@ def test_hubs_start_hot_enough_to_turn(seed):
     instance = solver.Instance.from_arrays(hubs, 14 + leaves, couplings.ravel(), np.zeros(614))
     ground = -np.abs(all_configurations(14) @ couplings).sum(axis=1).max()
     spins = np.empty((64, instance.size), np.int8)
-    annealer_for(Watch(instance)).anneal(spins, 1000, (0, 0, 0))
+    annealer_for(SearchControl(instance)).anneal(spins, 1000, (0, 0, 0))
     assert instance.energy(spins).mean() < 0.95 * ground
 
 
@@ -94,7 +94,7 @@ def test_hubs_start_hot_enough_to_turn(seed):
 def test_gentle_reheating_keeps_each_copy_near_its_own_parent(instance):
     parents = np.array([solver.solve(instance, 1, seed).spins for seed in range(3)])
     copies = parents[np.arange(64) % 3]
-    annealer_for(Watch(instance)).anneal(copies, 20, (0, 0, 0), hot=0.2)
+    annealer_for(SearchControl(instance)).anneal(copies, 20, (0, 0, 0), hot=0.2)
     assert (copies == parents[np.arange(64) % 3]).mean(axis=1).min() > 0.8
 
 
@@ -132,10 +132,10 @@ def test_nudges_break_ties_and_keep_every_other_order(seed):
 @pytest.mark.parametrize(
     ("instance", "geometry"),
     [
-        (solver.edwards_anderson(30), Geometry.FLAT),
-        (solver.edwards_anderson(12, 3), Geometry.SOLID),
-        (solver.random_regular(2000, 4), Geometry.SMALL_WORLD),
-        (solver.sherrington_kirkpatrick(30), Geometry.SMALL_WORLD),
+        (solver.edwards_anderson(30), GraphKind.FLAT),
+        (solver.edwards_anderson(12, 3), GraphKind.SOLID),
+        (solver.random_regular(2000, 4), GraphKind.SMALL_WORLD),
+        (solver.sherrington_kirkpatrick(30), GraphKind.SMALL_WORLD),
     ],
 )
 def test_planes_solids_and_random_graphs_are_told_apart(instance, geometry):
@@ -151,7 +151,7 @@ KINDS = pytest.mark.parametrize(
 @pytest.mark.parametrize(("seconds_left", "hurried"), [(10, 0), (5.9, 25), (1, 50)])
 def test_a_schedule_that_runs_late_is_hurried_to_its_end(instance, seconds_left, hurried):
     """It has 8 of the 10 seconds, so at 5.9 the first half is overdue: a sweep each."""
-    annealer = annealer_for(Watch(instance))
+    annealer = annealer_for(SearchControl(instance))
     schedule = Schedule(np.ones(50), 100, True, 10.0, np.array([seconds_left], float), np.zeros(1, np.bool_))
     made = annealer.follow(schedule, np.empty((1, instance.size), np.int8), (0, 0, 0))
     assert made == hurried + 100 * (50 - hurried)
@@ -159,7 +159,7 @@ def test_a_schedule_that_runs_late_is_hurried_to_its_end(instance, seconds_left,
 
 @KINDS
 def test_batches_anneal_alike_together_and_apart(instance):
-    annealer = annealer_for(Watch(instance))
+    annealer = annealer_for(SearchControl(instance))
     step = annealer.lockstep
     together, apart = np.empty((2, 2 * step + 1, instance.size), np.int8)
     annealer.anneal(together, 5, (7, 3, 0))
@@ -176,7 +176,7 @@ def test_a_lattice_anneals_as_well_in_stretches_as_when_its_numbering_forbids_th
     energies = []
     for instance in (lattice, solver.Instance.from_arrays(new[first], new[second], coupling, lattice.fields)):
         spins = np.empty((4, instance.size), np.int8)
-        annealer_for(Watch(instance)).anneal(spins, 200, (0, 0, 0))
+        annealer_for(SearchControl(instance)).anneal(spins, 200, (0, 0, 0))
         energies.append(instance.energy(spins).mean())
     assert energies[0] == pytest.approx(energies[1], rel=0.001)
     assert energies[0] < -1.27 * lattice.size

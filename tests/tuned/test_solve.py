@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import solver
-from solver import memory
 from solver.kernels.local_search import EVENT, FLIPPED, LONG_SEARCH, NO_LOG, local_search, workspace
 from solver.kernels.streams import randomize, stream
-from solver.team import Team
+from solver.runtime import memory
+from solver.runtime.team import Team
 from solver.tuned import search
 from solver.tuned.breeder import Breeder
 
@@ -235,17 +235,19 @@ def test_the_advised_population_is_the_largest_that_is_accepted(monkeypatch):
     ],
 )
 def test_a_timed_run_has_no_more_threads_than_cores(monkeypatch, options, threads):
-    teams, module = [], sys.modules["solver.solve"]
+    teams, module = [], sys.modules["solver.solving"]
     monkeypatch.setattr(module, "available_cores", lambda: 3)
-    monkeypatch.setattr(module, "Team", lambda watch, count: teams.append(count) or Team(watch, count))
+    monkeypatch.setattr(module, "Team", lambda control, count: teams.append(count) or Team(control, count))
     solver.solve(solver.edwards_anderson(4), target=0, **options)
     assert teams == [threads]
 
 
 def test_a_timed_run_keeps_only_the_lines_that_fit(monkeypatch):
     instance, lines = solver.edwards_anderson(20), []
-    monkeypatch.setattr(search.Search, "_tournament", lambda self, playing, _: lines.append(len(playing)))
-    monkeypatch.setattr(sys.modules["solver.solve"], "available_cores", lambda: 4)
+    monkeypatch.setattr(
+        search.LocalSearchLog, "_tournament", lambda self, playing, _: lines.append(len(playing))
+    )
+    monkeypatch.setattr(sys.modules["solver.solving"], "available_cores", lambda: 4)
     for room in (64, 300, 10**6):
         monkeypatch.setattr(memory, "free_bytes", partial(memory.needed_bytes, instance, room, 4))
         solver.solve(instance, threads=4, time_limit=1)

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import solver
+from gra_viz.pages.workbench import parts, words
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.pages.workbench.drawing import CANVASES, Painter, picture
+from gra_viz.pages.workbench.state import TOOLS, WorkbenchState
 from gra_viz.scenes.picture import Viewport
 from gra_viz.scenes.selection import Selection
-from gra_viz.workbench import parts, words
-from gra_viz.workbench.bench import Bench
-from gra_viz.workbench.desk import TOOLS, Desk
-from gra_viz.workbench.drawing import CANVASES, Painter, picture
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "bench-1.json"
 
@@ -33,7 +33,7 @@ def random_bench(instance, k=3):
 
 
 def desk_of(bench):
-    return Desk(bench, bench)
+    return WorkbenchState(bench, bench)
 
 
 def test_the_examples_corners_share_a_signature_and_merge_only_when_bonds_are_long_range():
@@ -155,15 +155,15 @@ def test_undo_redo_and_reset():
 def test_a_search_starts_at_the_chosen_spin_and_its_result_is_a_local_minimum():
     instance = solver.edwards_anderson(5, seed=3)
     for site in (0, 7, 24):
-        desk = desk_of(random_bench(instance)).choose_parent(1).start_search(site)
-        spins = desk.bench.parents[1]
-        growth = desk.search.growth(0)
+        state = desk_of(random_bench(instance)).choose_parent(1).start_search(site)
+        spins = state.bench.parents[1]
+        growth = state.search.growth(0)
         assert growth.sites.tolist() == [site]
         turned = np.where(np.arange(25) == site, -spins, spins)
         assert growth.gains[0] == pytest.approx(instance.energy(spins) - instance.energy(turned))
-        assert desk.search.growth(desk.finish_cluster().event).outcome != "growing"
-        after = desk.seek(10**6).apply_search().bench.parents
-        assert np.array_equal(after[[0, 2]], desk.bench.parents[[0, 2]])
+        assert state.search.growth(state.finish_cluster().event).outcome != "growing"
+        after = state.seek(10**6).apply_search().bench.parents
+        assert np.array_equal(after[[0, 2]], state.bench.parents[[0, 2]])
         assert instance.energy(after[1] * (1 - 2 * np.eye(25))).min() > instance.energy(after[1])
 
 
@@ -184,11 +184,11 @@ def test_awkward_benches_are_drawn_with_every_tool_and_names_stay_text(name, k):
     size = AWKWARD[name].size
     bench = random_bench(AWKWARD[name], k).with_labels(f"<b>{site % 2}</b>" for site in range(size))
     for reach, tool in itertools.product(bench.wiring.reaches, TOOLS):
-        desk = desk_of(bench).reach(reach).pick((0,)).pick((size - 1,)).start_search(0)
-        desk = Desk(**vars(desk) | {"tool": tool, "fault": 0 if desk.bench.faults else None})
+        state = desk_of(bench).reach(reach).pick((0,)).pick((size - 1,)).start_search(0)
+        state = WorkbenchState(**vars(state) | {"tool": tool, "fault": 0 if state.bench.faults else None})
         sizes = dict.fromkeys(CANVASES, Viewport())
-        drawing = Painter().compose(desk, sizes, "light", ("tool", Selection("site", (0,))))
-        html = "".join((drawing.parts | parts.controls(desk, parts.FIELDS)).values())
+        drawing = Painter().compose(state, sizes, "light", ("tool", Selection("site", (0,))))
+        html = "".join((drawing.parts | parts.controls(state, parts.FIELDS)).values())
         assert "<b>a" not in html and "<b>0" not in html
         assert drawing.parts["bench_ledger"].count("✓") == k
 

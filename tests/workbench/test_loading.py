@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import solver
-from gra_viz.workbench.bench import Bench
-from gra_viz.workbench.loading import example_file, load
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.pages.workbench.loading import example_file, load
 from solver.formats import FormatError
 
 BENCH = Bench.example()

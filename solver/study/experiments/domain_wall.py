@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.instance import Instance
+from solver.problem.instance import Instance
 from solver.study import published
 from solver.study.base import Row, Summary
 from solver.study.ground_state import GROUND_STATE, GroundStateStudy, reliability_notes, unreliable

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from solver.arrays import Graph, Spins
-from solver.instance import Instance
 from solver.kernels.jit import kernel
 from solver.kernels.streams import Stream, below, randomize, run_key, stream
+from solver.problem.instance import Instance
 from solver.study import published
 from solver.study.base import Row, Summary
 from solver.study.ground_state import GROUND_STATE, GroundStateStudy, reliability_notes, unreliable

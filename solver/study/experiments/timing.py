@@ -6,15 +6,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from solver.evolution import Evolution
-from solver.instance import Instance
-from solver.solve import compile_kernels
+from solver.paper.evolution import Evolution
+from solver.problem.instance import Instance
+from solver.runtime.control import SearchControl
+from solver.solving import compile_kernels
 from solver.study import published
 from solver.study.base import Row, Summary
 from solver.study.sample import Cancelled, Sample
 from solver.study.statistics import Estimate, mean
 from solver.study.sweep import SWEEP, SweepStudy
-from solver.watch import Watch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,16 +64,16 @@ class Timing(SweepStudy):
 
 def _timed_run(sample: Sample, instance: Instance, population: int) -> tuple[float, float]:
     """The energy and the seconds. `solve` searches on a thread of its own, whose clock only it can read."""
-    watch, seconds = Watch(instance), 0.0
+    control, seconds = SearchControl(instance), 0.0
 
     def search() -> None:
         nonlocal seconds
         began = time.thread_time()
-        Evolution(watch, sample.run_seed(population)).run(population)
+        Evolution(control, sample.run_seed(population)).run(population)
         # Where the clock ticks slowly, a short run may see no tick.
         seconds = max(time.thread_time() - began, time.get_clock_info("thread_time").resolution)
 
-    watch.supervise(search, None, None, sample.cancel)
-    if watch.reason == "interrupted" or watch.spins is None:
+    control.supervise(search, None, None, sample.cancel)
+    if control.reason == "interrupted" or control.spins is None:
         raise Cancelled
-    return instance.energy(watch.spins), seconds
+    return instance.energy(control.spins), seconds

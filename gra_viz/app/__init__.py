@@ -1,0 +1,1 @@
+"""The shell around the pages: the top bar, the address, sharing and serving."""

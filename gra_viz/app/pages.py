@@ -1,0 +1,68 @@
+"""The workbench and the experiments, each built when a visitor first opens it."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+import panel as pn
+
+from gra_viz.pages.explorer.session import Session
+from gra_viz.pages.workbench.bench import Bench
+from gra_viz.runs.links import Link
+from gra_viz.runs.settings import Settings
+from gra_viz.ui import pools
+
+MODULES = {"workbench": "gra_viz.pages.workbench.page", "experiments": "gra_viz.pages.experiments"}
+
+
+class Pages:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._built: dict[str, Any] = {}
+        self.slots = {
+            name: pn.Column(sizing_mode="stretch_both", margin=0, stylesheets=[":host { font: inherit; }"])
+            for name in MODULES
+        }
+        session.param.watch(self._follow, ["view", "theme"])
+
+    @property
+    def bench(self) -> Bench | None:
+        return self._built["workbench"].bench if "workbench" in self._built else None
+
+    async def set_bench(self, bench: Bench) -> None:
+        (await self._page("workbench")).bench = bench
+
+    async def send_parents(self) -> None:
+        level = self._session.moment.level
+        if level.depth:
+            await self.set_bench(
+                await pools.quick.run(lambda: Bench.of(level.geometry.instance, level.parents))
+            )
+            self._session.set_view(page="workbench")
+
+    def close(self) -> None:
+        for page in self._built.values():
+            page.close()
+
+    def _follow(self, *_: object) -> None:
+        for page in self._built.values():
+            page.dark = self._session.theme == "dark"
+        if (name := self._session.view.page) in MODULES:
+            self._session.pause()
+            if name not in self._built:
+                self._session.tasks.start(self._page(name))
+
+    async def _page(self, name: str) -> Any:
+        module = await pools.quick.run(importlib.import_module, MODULES[name])  # HoloViews takes a second
+        if name not in self._built:
+            if name == "workbench":
+                page = module.WorkbenchPage()
+            else:
+                page = module.ExperimentsPage(open_run=self._open_sample, jobs=pools.heavy)
+            page.dark = self._session.theme == "dark"
+            self._built[name], self.slots[name].objects = page, [page]
+        return self._built[name]
+
+    def _open_sample(self, settings: Settings) -> None:
+        self._session.open(Link(settings))

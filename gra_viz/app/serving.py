@@ -1,0 +1,56 @@
+"""The explorer as a whole page, for `panel serve` and `gra explore` alike."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from functools import cache
+from pathlib import Path
+from weakref import WeakSet
+
+import panel as pn
+
+from gra_viz.app.shell import Explorer
+from gra_viz.app.warm_up import warm_up
+from gra_viz.lesson.stops import BUILT_IN
+from gra_viz.runs.presets import DEFAULT
+from gra_viz.runs.settings import File, Settings
+from gra_viz.ui.origins import admit_own_pages
+
+TITLE = "gra-viz"
+LOADING_CSS = """
+body { margin: 0; }
+html:not([data-step]) body::before {
+  content: "Loading gra-viz…"; position: fixed; inset: 0; z-index: -1; display: grid; place-content: center;
+  font: 1.3rem system-ui, sans-serif; color: #525d6e;
+}
+"""
+_open: WeakSet[Explorer] = WeakSet()
+
+
+def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = BUILT_IN) -> Explorer:
+    warm_up()
+    _tune_process()
+    admit_own_pages()
+    if LOADING_CSS not in pn.config.raw_css:
+        pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
+    explorer = Explorer(file, settings, lesson, owns_page=True)
+    _open.add(explorer)
+    return explorer
+
+
+def close_all() -> None:
+    """Python waits for running jobs before it exits, so tell them to stop."""
+    for explorer in list(_open):
+        explorer.close()
+
+
+@cache
+def _tune_process() -> None:
+    # A thread that runs Python holds the GIL this long each time the event loop asks for it back. At the
+    # default of 5 ms, one visitor's Continue would slow everyone's steps several times over.
+    sys.setswitchinterval(0.0005)
+    # A full collection pauses every visitor. Keep the libraries out of it, and make it rare: Panel asks for
+    # one anyway after it has discarded a session.
+    gc.freeze()
+    gc.set_threshold(10_000, 20, 50)

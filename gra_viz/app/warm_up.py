@@ -1,0 +1,55 @@
+"""Gets the kernels of the first picture ready while the first browser is still loading the page.
+
+numba compiles on one core. With a cold cache, a second process therefore compiles the kernels of
+renormalization into the cache while this one compiles the local search.
+"""
+
+import os
+import subprocess
+import sys
+import threading
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import solver
+from gra_viz.pages.explorer.run import open_at_first_renormalization
+from gra_viz.runs.presets import DEFAULT
+from solver.arrays import Population
+from solver.kernels.generation import family_size
+from solver.kernels.population import rank_distinct
+
+
+@cache
+def warm_up() -> None:
+    threading.Thread(target=_first_picture, daemon=True).start()
+    folder = family_size.stats.cache_path  # type: ignore[attr-defined]
+    if folder and not any(Path(folder).glob(f"*{family_size.__qualname__}*")):
+        threading.Thread(target=subprocess.run, args=(_second_process(),), daemon=True).start()
+
+
+def _second_process() -> list[str]:
+    """Its command. It imports from where this process does, but never a user's file in the current folder."""
+    home = Path(solver.__file__).resolve().parents[1]
+    folders = [folder for folder in map(os.path.realpath, sys.path) if folder != os.path.realpath(".")]
+    if Path.cwd().resolve() == home:  # This is a checkout, which need not be installed.
+        folders.insert(0, str(home))
+    program = (
+        f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as up; up._compile_renormalization()"
+    )
+    return [sys.executable, "-P", "-c", program, *folders]
+
+
+def _first_picture() -> None:
+    open_at_first_renormalization(solver.Stepper(DEFAULT.instance(), DEFAULT.population, DEFAULT.seed))
+
+
+def _compile_renormalization() -> None:
+    """In the order in which a run needs them."""
+    instance = solver.edwards_anderson(4)
+    population = Population(np.ones((3, instance.size), np.int8), np.zeros(3))
+    rank_distinct(population, 3, True)
+    family_size(instance.graph, population, np.arange(3), 0)
+    blocks = solver.renormalize(instance, population.spins)
+    blocks.instance.energy(blocks.configurations)

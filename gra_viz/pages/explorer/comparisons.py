@@ -1,0 +1,112 @@
+"""What a run is measured against: its own future, a reference energy, a pinned run and the tuned method."""
+
+from __future__ import annotations
+
+import asyncio
+import threading
+from collections import OrderedDict
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+import solver
+from gra_viz.pages.explorer.run import Run
+from gra_viz.runs.settings import Settings
+from gra_viz.scenes.generations import Pinned, Reference
+from gra_viz.scenes.reference import as_reference, find_reference
+from gra_viz.ui import pools
+from solver.runtime.control import Progress
+
+if TYPE_CHECKING:
+    from gra_viz.pages.explorer.session import Session
+
+_references: OrderedDict[Settings, Reference] = OrderedDict()  # a class opens one problem many times
+
+
+class Comparisons:
+    """Works in the background, and leaves what it finds in the session's parameters."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._stop = threading.Event()
+
+    async def look_ahead(self, run: Run) -> None:
+        """The run's outline, then its reference energy and the run that is pinned."""
+        pool = pools.heavy if run.pool is pools.heavy else pools.background
+        run.outline = await pool.run_patiently(
+            run.compute_outline, run.settings.population, run.settings.seed
+        )
+        self._session.param.trigger("position")
+        problem = run.settings.problem
+        reference = await pool.run_patiently(
+            lambda: _references.get(problem) or find_reference(run.instance, run.closed)
+        )
+        if run.closed.is_set():
+            return
+        _references[problem] = reference
+        if len(_references) > 256:
+            _references.popitem(last=False)
+        self._lower_reference(reference)
+        self._lower_reference(as_reference(run.instance, run.outline.history[-1].best))
+        if self._session.view.pin and not self._session.pinned:
+            await self._pin(run, self._session.view.pin)
+
+    def _lower_reference(self, found: Reference) -> None:
+        known = self._session.reference
+        if known is None or (not known.exact and (found.exact or found.energy < known.energy)):
+            self._session.reference = found
+
+    def toggle_pin(self) -> None:
+        session, run = self._session, self._session.run
+        pin = (run.settings.population, run.settings.seed) if run and not session.view.pin else None
+        session.pinned = None
+        session.set_view(pin=pin)
+        if pin:
+            session.tasks.start(self._pin(run, pin))
+
+    async def _pin(self, run: Run, pin: tuple[int, int]) -> None:
+        if run.outline and pin == (run.settings.population, run.settings.seed):
+            outline = run.outline
+        else:
+            outline = await pools.heavy.run_patiently(run.compute_outline, *pin)
+        if self._session.view.pin == pin:
+            self._session.pinned = Pinned(f"M = {pin[0]}, seed {pin[1]}", outline.history)
+            self._lower_reference(as_reference(run.instance, outline.history[-1].best))
+
+    def stop_solving(self) -> None:
+        self._stop.set()
+
+    def toggle_solving(self) -> None:
+        if self._session.solving:
+            self.stop_solving()
+        elif self._session.run:
+            self._session.solving, self._stop = (0.0, np.inf), threading.Event()
+            self._session.tasks.start(self._solve(self._session.run, self._stop))
+
+    async def _solve(self, run: Run, stop: threading.Event) -> None:
+        seconds = float(np.clip(len(run.instance.graph.neighbour) / 1000, 2, 20))
+        latest = [Progress(0, np.inf, None)]
+
+        def search() -> solver.Result:
+            return solver.solve(
+                run.instance,
+                method="tuned",
+                threads=1,
+                time_limit=seconds,
+                progress=latest.append,
+                cancel=stop,
+            )
+
+        job = asyncio.ensure_future(pools.heavy.run(search))
+        try:
+            while not (await asyncio.wait([job], timeout=0.3))[0]:
+                if stop.is_set() and len(latest) == 1:  # still waiting its turn, or compiling
+                    return
+                self._session.solving = (latest[-1].seconds / seconds, latest[-1].energy)
+            if self._session.run.settings.problem == run.settings.problem:
+                self._lower_reference(as_reference(run.instance, job.result().energy))
+                self._session.solved = job.result()
+                self._session.set_view(ladder=False)
+        finally:
+            job.cancel()
+            self._session.solving = None

@@ -1,0 +1,55 @@
+"""What a file of configurations or cluster labels holds, whatever its format."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gra_viz.pages.workbench.bench import MOST_PARENTS, Bench
+from solver.arrays import Spins
+from solver.formats.errors import FormatError
+
+PARENT_NAME = re.compile(r"(?:parents?|configurations?|configs?|replicas?|spins?|samples?|p|s)([0-9]{0,9})")
+LABEL_NAME = re.compile(r"(clusters?|labels?|blocks?|components?)(ids?|labels?|index)?")
+
+
+class Request(NamedTuple):
+    """What the file is read for. Values that have no name in the file are taken to be what was asked for."""
+
+    bench: Bench
+    labels: bool
+
+    @property
+    def size(self) -> int:
+        return self.bench.instance.size
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        lattice = self.bench.instance.lattice
+        return lattice.shape if lattice else (self.size,)
+
+    def misfit(self, found: str, line: int | None = None) -> FormatError:
+        return FormatError(
+            f"{found}, but the bench has {self.size:,} sites. If the file is for another problem, "
+            "first make a new lattice, or send that problem’s parents from the explorer",
+            line,
+        )
+
+
+@dataclass(frozen=True)
+class Contents:
+    parents: Spins | None = None  # (k, N), in the order of the sites
+    labels: list[str] | None = None
+    shape: tuple[int, ...] | None = None  # of the lattice, if the file states one
+    notes: tuple[str, ...] = ()  # what was assumed or left out
+
+
+def plain_name(name: str) -> str:
+    """A column's or an array's name without case, spaces, punctuation or a remark in brackets."""
+    return re.sub(r"\(.*\)|[\W_]", "", name[:100].lower())
+
+
+def check_parent_count(count: int) -> None:
+    if not 1 <= count <= MOST_PARENTS:
+        raise FormatError(f"it holds {count:,} configurations, and the workbench takes 1 to {MOST_PARENTS}")

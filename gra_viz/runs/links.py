@@ -1,0 +1,221 @@
+"""A link's query string, to and from what it shows. docs/explorer.md lists the fields."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from gra_viz.runs import limits
+from gra_viz.runs.settings import LARGEST_SEED, MODELS, Settings
+from gra_viz.scenes.layouts import LAYOUTS
+from gra_viz.scenes.selection import Selection
+from solver.errors import Refusal
+from solver.problem.generators import COUPLINGS
+from solver.stepping.stepper import ADDRESS, GRANULARITIES
+
+VERSION = 1
+PAGES = {"explorer": "Explorer", "workbench": "Workbench", "experiments": "Experiments"}
+CARDS = ("clusters", "graph", "search", "generations")
+
+
+@dataclass(frozen=True)
+class ViewOptions:
+    """How a step is looked at."""
+
+    page: str = "explorer"
+    enlarged: str = ""
+    ladder: bool = False
+    population: bool = False
+    layout: str = "centroid"
+    by: str = "stage"
+    focus: int | None = None
+    selection: Selection | None = None
+    pin: tuple[int, int] | None = None  # another run on this instance: its population and seed
+    lesson: int | None = None  # counted from 1
+
+
+@dataclass(frozen=True)
+class Link:
+    settings: Settings
+    step: str = ""  # empty for the first renormalization
+    view: ViewOptions = ViewOptions()
+
+
+def _whole(low: int, high: int, advice: str = "") -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch("[0-9]{1,20}", text) or not low <= int(text) <= high:
+            raise Refusal(f"must be a whole number from {low:,} to {high:,}" + advice)
+        return int(text)
+
+    return parse
+
+
+def _choice(choices: Collection[str]) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if text not in choices:
+            raise Refusal(f"must be one of {', '.join(choices)}")
+        return text
+
+    return parse
+
+
+def _matching(pattern: str, example: str) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise Refusal(f"must look like {example}")
+        return text
+
+    return parse
+
+
+def _flag(text: str) -> bool:
+    return _choice(("0", "1"))(text) == "1"
+
+
+def _strength(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= 1000:
+        raise Refusal("must be a number from 0 to 1000")
+    return value
+
+
+def parse_selection(text: str) -> Selection:
+    kind, *sites = _matching(r"(site|block|edge\.[0-9]{1,9})\.[0-9]{1,9}", "site.5 or edge.5.6")(text).split(
+        "."
+    )
+    return Selection(kind, tuple(map(int, sites)))
+
+
+def selection_text(selection: Selection) -> str:
+    return ".".join(map(str, (selection.kind, *selection.items)))
+
+
+def _pin(text: str) -> tuple[int, int]:
+    population, seed = _matching(r"[0-9]+\.[0-9]+", "30.0 (population, seed)")(text).split(".")
+    return _population(population), _seed(seed)
+
+
+_seed = _whole(0, LARGEST_SEED)
+_population = _whole(1, limits.POPULATION, "; beyond that, use gra solve")
+
+SETTINGS_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "model": ("model", _choice(MODELS)),
+    "size": ("size", _whole(1, limits.SPINS, "; beyond that, use gra solve")),
+    "dim": ("dim", _whole(1, 4)),
+    "periodic": ("periodic", _flag),
+    "degree": ("degree", _whole(1, 20)),
+    "couplings": ("couplings", _choice(COUPLINGS)),
+    "field": ("field", _strength),
+    "instance": ("instance_seed", _seed),
+    "file": ("file", _matching("[0-9a-f]{24}", "24 hexadecimal digits")),
+    "population": ("population", _population),
+    "seed": ("seed", _seed),
+}
+VIEW_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "page": ("page", _choice(PAGES)),
+    "view": ("enlarged", _choice(CARDS)),
+    "ladder": ("ladder", _flag),
+    "members": ("population", _flag),
+    "layout": ("layout", _choice(LAYOUTS)),
+    "by": ("by", _choice(GRANULARITIES)),
+    "level": ("focus", _whole(0, 999)),
+    "select": ("selection", parse_selection),
+    "pin": ("pin", _pin),
+    "lesson": ("lesson", _whole(1, 999)),
+}
+_UNUSED = {
+    "lattice": {"degree", "file"},
+    "regular": {"dim", "periodic", "file"},
+    "sk": {"dim", "periodic", "degree", "file"},
+    "file": {"size", "dim", "periodic", "degree", "couplings", "field", "instance"},
+}
+
+
+def uses(model: str, field: str) -> bool:
+    return field not in _UNUSED[model]
+
+
+def to_fields(link: Link) -> dict[str, str]:
+    """Every setting is written out, so that a link does not depend on a later release's defaults."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, tuple):
+            return selection_text(value) if isinstance(value, Selection) else ".".join(map(str, value))
+        return str(int(value) if isinstance(value, bool) else value)
+
+    fields = {"v": str(VERSION)}
+    for key, (name, _) in SETTINGS_FIELDS.items():
+        if uses(link.settings.model, key):
+            fields[key] = text(getattr(link.settings, name))
+    if link.step:
+        fields["step"] = link.step
+    for key, (name, _) in VIEW_FIELDS.items():
+        if (value := getattr(link.view, name)) != getattr(ViewOptions, name):
+            fields[key] = text(value)
+    return fields
+
+
+def to_query(link: Link) -> str:
+    return urlencode(to_fields(link))
+
+
+def from_query(query: str, default: Settings) -> tuple[Link, list[str]]:
+    return from_fields(dict(parse_qsl(query[:4000], keep_blank_values=True, errors="replace")), default)
+
+
+def from_fields(fields: Mapping[str, str], default: Settings) -> tuple[Link, list[str]]:
+    """The link, and a sentence for each field that had to be left out. The other fields still apply."""
+    notices = []
+
+    def read(known: Mapping[str, tuple[str, Callable[[str], Any]]]) -> dict[str, Any]:
+        values = {}
+        for key, (name, parse) in known.items():
+            try:
+                if key in fields:
+                    values[name] = parse(fields[key])
+            except Refusal as error:
+                notices.append(f"Ignored {key}={fields[key][:40]}: it {error}.")
+        return values
+
+    if fields.get("v", str(VERSION)) != str(VERSION):
+        notices.append(f"This link has version {fields['v'][:20]}, and was read as version {VERSION}.")
+    settings = replace(default, **read(SETTINGS_FIELDS))
+    step = read({"step": ("step", _matching(ADDRESS.pattern, "2.0.14"))}).get("step", "")
+    view = ViewOptions(**read(VIEW_FIELDS))
+
+    # Fields that are each fine can be too much together. Give up as few as possible.
+    fallbacks = (
+        ("population",),
+        ("size",),
+        ("size", "population"),
+        ("model", "file", "size", "dim", "population"),
+    )
+    if problem := _refusal(settings):
+        tried = (replace(settings, **{name: getattr(default, name) for name in names}) for names in fallbacks)
+        allowed = next((other for other in tried if not _refusal(other)), default)
+        changed = [
+            key
+            for key, (name, _) in SETTINGS_FIELDS.items()
+            if getattr(allowed, name) != getattr(settings, name)
+        ]
+        notices.append(f"Ignored {' and '.join(changed)}. {problem}")
+        settings = allowed
+    if view.pin and (problem := _refusal(replace(settings, population=view.pin[0]))):
+        notices.append(f"Ignored pin. {problem}")
+        view = replace(view, pin=None)
+    return Link(settings, step, view), notices
+
+
+def _refusal(settings: Settings) -> str:
+    try:
+        settings.check()
+    except Refusal as error:
+        return str(error)
+    return ""

@@ -1,0 +1,94 @@
+"""`solve`: a whole run at full speed."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from functools import cache, partial
+
+from solver.errors import Refusal
+from solver.paper.evolution import Evolution
+from solver.problem.generators import edwards_anderson, sherrington_kirkpatrick
+from solver.problem.instance import Instance
+from solver.runtime.control import Progress, SearchControl
+from solver.runtime.cores import available_cores
+from solver.runtime.memory import require_memory
+from solver.runtime.result import Result
+from solver.runtime.team import Team
+from solver.tuned.search import TunedRun, needed_population
+from solver.validation import finite_number, one_of, whole_number
+
+METHODS = ("tuned", "paper")
+PAPER_POPULATION = 100
+
+
+def solve(
+    instance: Instance,
+    population: int | None = None,
+    seed: int = 0,
+    *,
+    method: str = "tuned",
+    threads: int | None = None,
+    time_limit: float | None = None,
+    target: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """Search for the ground state of `instance`.
+
+    `method="tuned"` needs no setting. It uses all of a `time_limit`, in seconds and compiling apart.
+    Without one it ends by itself, and the result depends on the seed alone. With a `population` and no
+    time limit it evolves that many annealed starts once.
+
+    `method="paper"` is the paper's algorithm, and `population` is its M, by default 100.
+
+    `threads` defaults to the cores that the process may use, and under a time limit it is at most that.
+    The search ends early at the time limit, at an energy of `target` or below, on Ctrl-C, or when `cancel`
+    is set; it then returns the best so far. A request that the free memory cannot hold raises a MemoryError
+    at once.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError(f"instance must be a solver.Instance, not a {type(instance).__name__}")
+    one_of("method", method, METHODS)
+    count = None if population is None else whole_number("population", population, 1)
+    seed = whole_number("seed", seed, 0)
+    threads = available_cores() if threads is None else whole_number("threads", threads, 1, 1024)
+    if time_limit is not None and finite_number("time_limit", time_limit) <= 0:
+        raise Refusal(f"time_limit must be a positive number of seconds, not {time_limit}")
+    if time_limit is not None and threads > 1:
+        # A timed search divides its effort among its threads, so those without a core only thin it out.
+        threads = min(threads, available_cores())
+    if target is not None:
+        target = finite_number("target", target)
+
+    if method == "paper":
+        require_memory(instance, count or PAPER_POPULATION, threads)
+    else:
+        require_memory(
+            instance, count or needed_population(instance.size, threads, bool(time_limit)), threads
+        )
+
+    compile_kernels(method)
+    control = SearchControl(instance, target)
+    team = Team(control, threads)
+
+    def search() -> None:
+        if method == "paper":
+            Evolution(control, seed, team).run(count or PAPER_POPULATION)
+        else:
+            TunedRun(control, seed, team).run(count)
+
+    control.supervise(partial(team.lead, search), time_limit, progress, cancel)
+    if control.spins is None:
+        raise KeyboardInterrupt
+    return Result(instance, control.spins, tuple(control.history), control.reason, method, seed)
+
+
+@cache
+def compile_kernels(method: str = "paper") -> None:
+    """Compile the kernels, or load them from disk, before any clock starts."""
+    Evolution(SearchControl(edwards_anderson(8)), seed=0).run(4)
+    if method == "tuned":
+        # Between them these use every kernel: eight bits and ties, sixteen bits, and dense rows.
+        for instance in (edwards_anderson(20, couplings="pm"), *map(sherrington_kirkpatrick, (64, 128))):
+            TunedRun(SearchControl(instance), seed=0).run(4)
