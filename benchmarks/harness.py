@@ -47,6 +47,8 @@ def launch(playwright: Any, path: str) -> Any:
 
 
 class Server(NamedTuple):
+    """A server that the harness has started."""
+
     url: str
     process: subprocess.Popen[bytes]
 

@@ -42,16 +42,17 @@ def explore(
     import panel
 
     import solver
-    from gra_viz.app.shell import Explorer
+    from gra_viz.app.shell import Shell
+    from gra_viz.compat import is_loaded
     from gra_viz.runs.presets import starting_settings
     from gra_viz.runs.settings import File
 
     if instance is not None and not isinstance(instance, solver.Instance):
         raise TypeError(f"instance must be a solver.Instance, not a {type(instance).__name__}")
-    if hasattr(builtins, "__IPYTHON__") and not panel.extension._loaded:
+    if hasattr(builtins, "__IPYTHON__") and not is_loaded(panel.extension):
         panel.extension(inline=True)  # without `inline`, a notebook would need the network
     file = None if instance is None else File("", instance)
-    return Explorer(file, starting_settings(file, population, seed))
+    return Shell(file, starting_settings(file, population, seed))
 
 
 def __getattr__(name: str) -> Any:

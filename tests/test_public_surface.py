@@ -76,7 +76,9 @@ def surface():
             else:
                 found[name] = parameters(thing) if callable(thing) else []
     found |= options("gra", typer.main.get_command(cli.app))
-    return found | {f"?{field}": [] for field in (*links.SETTINGS_FIELDS, *links.VIEW_FIELDS)}
+    return found | {
+        f"?{field}": [] for field in (*links.SETTINGS_FIELDS, *links.VIEW_FIELDS, *links.TAB_FLAGS)
+    }
 
 
 def breaks(old, new):

@@ -9,10 +9,12 @@ from typing import Any
 
 import param
 
-from gra_viz.ui.sheet import Action, Messenger
+from gra_viz import compat
+from gra_viz.render.html import source
+from gra_viz.ui.sheet import Action
 
 
-class Browser(Messenger):
+class Browser(compat.Component):
     """Lives in a slot of the app's sheet, and calls the actions "ready", "key", "copied" and "painted"."""
 
     owns_page = param.Boolean(
@@ -22,7 +24,7 @@ class Browser(Messenger):
     query = param.String(doc="The link to what is on show, without its question mark.")
     frame = param.List(doc="A count, the step's address, and whether to report that it has been painted.")
 
-    _esm = Path(__file__).with_name("static") / "browser.js"
+    _esm = str(source(compat.SCRIPT, Path(__file__).with_name("static") / "browser.js"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(margin=0, width=0, height=0, **options)

@@ -1,4 +1,4 @@
-"""The workbench and the experiments, each built when a visitor first opens it."""
+"""The pages beside the explorer, each built when a visitor first opens it."""
 
 from __future__ import annotations
 
@@ -7,22 +7,22 @@ from typing import Any
 
 import panel as pn
 
+from gra_viz.page_registry import HOME, PAGES
 from gra_viz.pages.explorer.session import Session
 from gra_viz.pages.workbench.bench import Bench
-from gra_viz.runs.links import Link
-from gra_viz.runs.settings import Settings
 from gra_viz.ui import pools
-
-MODULES = {"workbench": "gra_viz.pages.workbench.page", "experiments": "gra_viz.pages.experiments"}
 
 
 class Pages:
+    """The slots of the registry's pages, and those of them that have been built."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
         self._built: dict[str, Any] = {}
         self.slots = {
             name: pn.Column(sizing_mode="stretch_both", margin=0, stylesheets=[":host { font: inherit; }"])
-            for name in MODULES
+            for name in PAGES
+            if name != HOME
         }
         session.param.watch(self._follow, ["view", "theme"])
 
@@ -48,21 +48,16 @@ class Pages:
     def _follow(self, *_: object) -> None:
         for page in self._built.values():
             page.dark = self._session.theme == "dark"
-        if (name := self._session.view.page) in MODULES:
+        if (name := self._session.view.page) != HOME:
             self._session.pause()
             if name not in self._built:
                 self._session.tasks.start(self._page(name))
 
     async def _page(self, name: str) -> Any:
-        module = await pools.quick.run(importlib.import_module, MODULES[name])  # HoloViews takes a second
+        entry = PAGES[name]
+        module = await pools.quick.run(importlib.import_module, entry.module)  # HoloViews takes a second.
         if name not in self._built:
-            if name == "workbench":
-                page = module.WorkbenchPage()
-            else:
-                page = module.ExperimentsPage(open_run=self._open_sample, jobs=pools.heavy)
+            page = getattr(module, entry.name)(self._session.open)
             page.dark = self._session.theme == "dark"
             self._built[name], self.slots[name].objects = page, [page]
         return self._built[name]
-
-    def _open_sample(self, settings: Settings) -> None:
-        self._session.open(Link(settings))

@@ -21,6 +21,8 @@ PACK_ABOVE = 2**20
 
 
 class SavedRun(NamedTuple):
+    """What a saved run's file held, and a sentence for each field that had to be left out."""
+
     link: Link
     bench: Bench | None
     notices: list[str]

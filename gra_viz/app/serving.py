@@ -10,12 +10,12 @@ from weakref import WeakSet
 
 import panel as pn
 
-from gra_viz.app.shell import Explorer
+from gra_viz.app.shell import Shell
 from gra_viz.app.warm_up import warm_up
+from gra_viz.compat import admit_own_pages
 from gra_viz.lesson.stops import BUILT_IN
 from gra_viz.runs.presets import DEFAULT
 from gra_viz.runs.settings import File, Settings
-from gra_viz.ui.origins import admit_own_pages
 
 TITLE = "gra-viz"
 LOADING_CSS = """
@@ -25,24 +25,24 @@ html:not([data-step]) body::before {
   font: 1.3rem system-ui, sans-serif; color: #525d6e;
 }
 """
-_open: WeakSet[Explorer] = WeakSet()
+_open: WeakSet[Shell] = WeakSet()
 
 
-def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = BUILT_IN) -> Explorer:
+def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = BUILT_IN) -> Shell:
     warm_up()
     _tune_process()
     admit_own_pages()
     if LOADING_CSS not in pn.config.raw_css:
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
-    explorer = Explorer(file, settings, lesson, owns_page=True)
-    _open.add(explorer)
-    return explorer
+    shell = Shell(file, settings, lesson, owns_page=True)
+    _open.add(shell)
+    return shell
 
 
 def close_all() -> None:
     """Python waits for running jobs before it exits, so tell them to stop."""
-    for explorer in list(_open):
-        explorer.close()
+    for shell in list(_open):
+        shell.close()
 
 
 @cache

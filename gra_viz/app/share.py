@@ -11,34 +11,39 @@ from gra_viz.app import saved_runs
 from gra_viz.app.browser import Browser
 from gra_viz.app.pages import Pages
 from gra_viz.pages.explorer.session import Session
+from gra_viz.render.html import Content, join, tag
 from gra_viz.runs.links import Link
 from gra_viz.runs.settings import File
-from gra_viz.scenes.moment import TITLES
+from gra_viz.scenes.views import BESIDE, VIEWS
 from gra_viz.ui import pools
-from gra_viz.ui.sheet import Action, button, file_input, uploaded
+from gra_viz.ui.controls import button, file_input, uploaded
+from gra_viz.ui.sheet import Action
 from solver.runtime.result import Generation
 
-VIEWS = {name: title for name, title in TITLES.items() if name != "gain"}
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "csv": "text/csv", "html": "text/html"}
 
-MENU = (
-    '<div class="list">'
-    + button("Copy link", "copy_link", css="primary")
-    + button("Save run", "save")
-    + file_input("Open a saved run", "open_saved")
-    + button("Offline page (HTML)", "offline")
-    + button("History (CSV)", "history")
-    + button("Python snippet", "snippet")
-    + '</div><h2>Figures</h2><div class="grid">'
-    + "".join(
-        f"<span>{title}</span>"
-        + "".join(
-            button(kind.upper(), "figure", f"{name}.{kind}", name=f"{title} as {kind.upper()}")
-            for kind in ("png", "svg")
-        )
-        for name, title in VIEWS.items()
+
+def _figure_row(name: str) -> Content:
+    title = VIEWS[name].title
+    return tag("span", title), (
+        button(kind.upper(), "figure", f"{name}.{kind}", name=f"{title} as {kind.upper()}")
+        for kind in ("png", "svg")
     )
-    + "</div>"
+
+
+MENU = join(
+    tag(
+        "div",
+        button("Copy link", "copy_link", css="primary"),
+        button("Save run", "save"),
+        file_input("Open a saved run", "open_saved"),
+        button("Offline page (HTML)", "offline"),
+        button("History (CSV)", "history"),
+        button("Python snippet", "snippet"),
+        css="list",
+    ),
+    tag("h2", "Figures"),
+    tag("div", (_figure_row(name) for name in VIEWS if name not in BESIDE), css="grid"),
 )
 
 
@@ -70,6 +75,8 @@ def snippet(link: Link, file: File | None) -> str:
 
 
 class Share:
+    """Carries out the menu's actions for one visitor."""
+
     def __init__(self, session: Session, browser: Browser, pages: Pages) -> None:
         self._session, self._browser, self._pages = session, browser, pages
         downloads = {

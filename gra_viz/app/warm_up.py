@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import solver
-from gra_viz.pages.explorer.run import open_at_first_renormalization
+from gra_viz.runs.outline import open_at_first_renormalization
 from gra_viz.runs.presets import DEFAULT
 from solver.arrays import Population
 from solver.kernels.generation import family_size

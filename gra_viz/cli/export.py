@@ -82,8 +82,8 @@ def export(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="For a figure: clusters (the default), graph, search, gain, generations, ladder, "
-            "population or choice.",
+            help="For a figure: clusters (the default), graph, search, generations or another view. "
+            "A wrong name lists them all.",
         ),
     ] = None,
     step: Annotated[
@@ -179,10 +179,10 @@ def _settings(
 
 
 def _check_names(view: str | None, layout: str, theme: str) -> None:
-    from gra_viz.scenes import layouts, moment, palette
+    from gra_viz.scenes import layouts, palette, views
     from solver.validation import one_of
 
-    one_of("--view", "clusters" if view is None else view, tuple(moment.TITLES))
+    one_of("--view", "clusters" if view is None else view, tuple(views.VIEWS))
     one_of("--layout", layout, tuple(layouts.LAYOUTS))
     one_of("--theme", theme, tuple(palette.PAGE))
 

@@ -4,28 +4,27 @@ from __future__ import annotations
 
 from gra_viz.render.drawn_legend import draw_legend, legend_height, text_width
 from gra_viz.render.slide import Slide, new_slide
-from gra_viz.scenes.moment import TITLES, Moment
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Key, Picture, Viewport
 from gra_viz.scenes.selection import Selection
+from gra_viz.scenes.views import VIEWS, together
 from solver.validation import one_of
 
 KINDS = ("png", "svg")
 SLIDE = Viewport(1280, 720, 21)
 PNG_SCALE = 1.5
 MARGIN = 28
-LEGEND_COLUMN = {"clusters": 270, "graph": 380, "generations": 200, "choice": 200}
-"""The views that need height more than width have their legend beside them, this wide."""
 
 
 def figure_bytes(
     moment: Moment, view: str, kind: str, theme: str = "light", selection: Selection | None = None
 ) -> bytes:
-    """A 16:9 figure of one of `TITLES`: a PNG of 1920×1080, or an SVG. Any thread may call it."""
-    one_of("view", view, tuple(TITLES))
+    """A 16:9 figure of one of `VIEWS`: a PNG of 1920×1080, or an SVG. Any thread may call it."""
+    one_of("view", view, tuple(VIEWS))
     one_of("kind", kind, KINDS)
     with new_slide(SLIDE, theme) as slide:
         box = SLIDE.box.inset(MARGIN, 0.6 * MARGIN, MARGIN, 0.6 * MARGIN)
-        draw_view(slide, moment, view, box, 1.5 * SLIDE.font, LEGEND_COLUMN.get(view, 0), selection)
+        draw_view(slide, moment, view, box, 1.5 * SLIDE.font, VIEWS[view].legend_column, selection)
         return slide.save(kind, PNG_SCALE)
 
 
@@ -40,11 +39,13 @@ def draw_view(
 ) -> None:
     """A view with its title, caption and legend. Without `legend_column`, the legend goes underneath."""
     font, lettering = slide.viewport.font, slide.lettering
-    names = ["search", "gain"] if view == "search" else [view]
+    names, title = together(view), VIEWS[view].title
 
     def compose(room: Box) -> list[tuple[Picture, Box]]:
         parts = zip(names, room.grid(len(names), 1), strict=True)
-        return [(moment.picture(name, Viewport(part.width, part.height, font)), part) for name, part in parts]
+        return [
+            (VIEWS[name].draw(moment, Viewport(part.width, part.height, font)), part) for name, part in parts
+        ]
 
     room = box.inset(top=1.7 * title_size)
     if legend_column:
@@ -62,9 +63,9 @@ def draw_view(
         if marks := picture.highlight(moment.level.resolve(selection)):
             slide.place(Picture(picture.viewport, paths=marks), part)
     line = box.top - 0.7 * title_size
-    lettering.write(box.x, line, TITLES[view], title_size, align="left", bold=True)
+    lettering.write(box.x, line, title, title_size, align="left", bold=True)
     caption = pictures[0][0].caption
-    spare = box.width - 1.15 * text_width(TITLES[view], title_size) - font
+    spare = box.width - 1.15 * text_width(title, title_size) - font
     size = min(font, font * spare / max(text_width(caption, font), 1))
     lettering.write(box.x + box.width, line, caption, size, align="right")
 

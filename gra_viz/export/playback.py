@@ -6,10 +6,11 @@ import threading
 from concurrent.futures import CancelledError
 from dataclasses import replace
 
+from gra_viz.runs.outline import Outline, open_at_first_renormalization
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.moment import Moment, SceneCache
 from gra_viz.scenes.reference import find_reference
-from solver import Instance, StepKind, Stepper
+from solver import Instance, Stepper
 from solver.errors import Refusal
 from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Chapter
@@ -17,7 +18,7 @@ from solver.validation import one_of
 
 
 class Playback:
-    """Once `cancel` is set, any of its work raises CancelledError."""
+    """The moments of one run, in any order. Once `cancel` is set, any of its work raises CancelledError."""
 
     def __init__(
         self,
@@ -33,34 +34,20 @@ class Playback:
         self.timeline = timeline = self.stepper.timeline
         self._layout = one_of("layout", layout, tuple(LAYOUTS))
         self._cancel = cancel
-        self.places: list[Chapter] = []
-        for place in timeline.places():
-            self._check_wanted()
-            generation, chapter = place
-            if chapter < timeline.family_count(generation):  # one at a time, so that cancelling is quick
-                timeline.children(generation, chapter + 1)
-            self.places.append(place)
-        self._future = timeline.history(self.places[-1].generation + 1)
+        outline = Outline(timeline, self._check_wanted)
+        self.places, self._future = outline.places, outline.history
         reference = find_reference(instance, cancel)
         self._reference = reference._replace(energy=min(reference.energy, self._future[-1].best))
         self._stage = SceneCache(instance)
 
     def find(self, address: str | None) -> Cursor:
         """Without an address, the first renormalization; or the result, if the run ends before it has one."""
-        if address is not None:
+        if address is None:
+            open_at_first_renormalization(self.stepper)
+        else:
             self.stepper.seek(address)
-            assert self.stepper.cursor is not None
-            return self.stepper.cursor
-        if self.timeline.is_last(0):
-            return Cursor(self.places[-1], 0)
-        kinds = (StepKind.RENORMALIZED, StepKind.CHILDREN)
-        return next(
-            cursor
-            for cursor, step in zip(
-                self.stages(Chapter(1, 0)), self.timeline.steps(Chapter(1, 0)), strict=True
-            )
-            if step.kind in kinds
-        )
+        assert self.stepper.cursor is not None
+        return self.stepper.cursor
 
     def stages(self, place: Chapter) -> list[Cursor]:
         self._check_wanted()

@@ -11,7 +11,6 @@ import hashlib
 import io
 import json
 from collections.abc import Iterable
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,11 @@ import numpy as np
 from gra_viz.export.playback import Playback, in_order, spread_out
 from gra_viz.render import markup
 from gra_viz.render.canvas import picture_data
-from gra_viz.scenes import inspection, narration
+from gra_viz.render.html import join
+from gra_viz.scenes import narration
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
+from gra_viz.scenes.views import VIEWS
 from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Chapter
 
@@ -32,7 +33,7 @@ VIEWPORTS = {
     "gain": Viewport(340, 205),
     "generations": Viewport(430, 205),
 }
-"""As in a window of 1366×768. The browser scales the pictures to any other."""
+"""The views that a page holds, at their sizes in a window of 1366×768. The browser scales the pictures to any other."""
 
 MOST_BYTES = 4_500_000
 """Compressed. With base64 and BokehJS, that makes a page of under 8 MB."""
@@ -44,6 +45,8 @@ MOST_EVENTS = 2_400
 
 
 class Store:
+    """The compressed lines of a page, each written once."""
+
     def __init__(self) -> None:
         self.file = io.BytesIO()
         self.work = 0
@@ -174,17 +177,14 @@ class Recording:
         state = (cursor.place, cursor.stage, cursor.event is None, step.configurations.tobytes())
         if state != self._steady[0]:
             steady = {name: self._picture(moment, name)[0] for name in ("clusters", "graph", "generations")}
-            ledger = '<p class="muted">It opens once parents are renormalized.</p>'
-            if level.depth:
-                constant = f"H_c = {narration.number(level.constant)} inside the clusters. By parent:"
-                ledger = f"<p>{markup.notation(constant)}</p>{markup.table(inspection.ledger(level))}"
-            texts = {
+            parts = {
                 "where": narration.breadcrumb(step, timeline.family_count(step.generation)),
                 "sizes": narration.sizes(step),
                 "flag": "" if step.line.startswith("M") else f"flag {'true' if step.flag else 'false'}",
+                "code": markup.pseudo_code(step),
+                "ledger": markup.ledger(level),
             }
-            parts = {name: escape(text) for name, text in texts.items()}
-            parts |= {"code": markup.pseudo_code(step), "ledger": ledger}
+            parts = {name: join(part) for name, part in parts.items()}
             self._steady = state, {"pictures": store.put(steady), "parts": store.put(parts)}
 
         gain, picture = self._picture(moment, "gain")
@@ -201,7 +201,7 @@ class Recording:
 
     def _picture(self, moment: Moment, name: str, beside: Picture | None = None) -> tuple[int, Picture]:
         """The picture `beside` shares this one's legend."""
-        store, picture = self._store, moment.picture(name, VIEWPORTS[name])
+        store, picture = self._store, VIEWS[name].draw(moment, VIEWPORTS[name])
         sources = {
             part: store.put(
                 {key: store.put_column(column, bool(picture.axes)) for key, column in data.items()}

@@ -12,6 +12,7 @@ from gra_viz.scenes.generations import History, Reference
 from gra_viz.scenes.level import Level, letters
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.narration import count, number
+from gra_viz.scenes.search import search_state
 from solver.arrays import Spins
 from solver.stepping.search import Growth, spin_gains
 
@@ -62,7 +63,7 @@ class Facts:
     # Local search
 
     def frustrated(self) -> str:
-        level, spins, _, _ = self._moment.search_state()
+        level, spins, _, _ = search_state(self._moment)
         first, second, coupling = level.instance.bonds
         return f"{(coupling * spins[first] * spins[second] < 0).sum():,}"
 

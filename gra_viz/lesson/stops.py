@@ -25,6 +25,8 @@ FACT = re.compile(MATH.pattern + r"|\{(\w+)\}", re.DOTALL)  # braces within a fo
 
 @dataclass(frozen=True)
 class Stop:
+    """One point of a lesson: its words, and the run and step that show it."""
+
     title: str
     text: str
     question: str = ""

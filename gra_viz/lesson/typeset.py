@@ -3,10 +3,10 @@
 import re
 import secrets
 from functools import lru_cache
-from html import escape
 
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
+from markupsafe import Markup, escape
 
 from gra_viz.lesson.stops import MATH
 
@@ -18,7 +18,7 @@ _FOREIGN_TAG = re.compile(
 
 
 @lru_cache(maxsize=256)
-def typeset(text: str) -> str:
+def typeset(text: str) -> Markup:
     formulas: list[str] = []
     mark = "\ue000" + secrets.token_hex(8)  # no text can spell this, not even through character references
 
@@ -27,7 +27,7 @@ def typeset(text: str) -> str:
         return f"{mark}{len(formulas) - 1}\ue001"
 
     html = _markdown.render(MATH.sub(set_aside, text))
-    return re.sub(mark + "([0-9]+)\ue001", lambda match: formulas[int(match[1])], html)
+    return Markup(re.sub(mark + "([0-9]+)\ue001", lambda match: formulas[int(match[1])], html))
 
 
 def _formula(latex: str, block: bool) -> str:

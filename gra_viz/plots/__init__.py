@@ -9,6 +9,7 @@ from gra_viz.plots.views import (
     ladder,
     local_search,
     population,
+    view,
 )
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "ladder",
     "local_search",
     "population",
+    "view",
 ]

@@ -13,8 +13,9 @@ from gra_viz.scenes.graph import graph_picture
 from gra_viz.scenes.ladder import ladder_picture
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.moment import TITLES, Moment, SceneCache
+from gra_viz.scenes.moment import Moment, SceneCache
 from gra_viz.scenes.picture import Viewport, padded
+from gra_viz.scenes.views import VIEWS
 from solver import Instance, Renormalization, Result, Step, Stepper
 from solver.errors import Refusal
 from solver.validation import one_of, whole_number
@@ -23,10 +24,22 @@ SMALLEST_SIDE = 100
 
 
 def clusters(source: Step | Stepper | Renormalization, *, width: int = 760, height: int = 460) -> hv.Overlay:
-    """The parents, and the lattice cut into clusters. A step without parents shows its configurations."""
+    """The parents, and the lattice cut into clusters. A step without parents shows its configurations.
+
+    Args:
+        source: A step, or a Stepper for its current step, or a renormalization.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
     viewport = _accept("clusters", source, (Step, Stepper, Renormalization), width, height)
     if isinstance(source, Renormalization):
-        return overlay(clusters_picture(_levels(source)[1], viewport), TITLES["clusters"])
+        return overlay(clusters_picture(_levels(source)[1], viewport), VIEWS["clusters"].title)
     return _view(_moment(source), "clusters", viewport)
 
 
@@ -39,12 +52,22 @@ def graph(
 ) -> hv.Overlay:
     """Block spins and their couplings; for a result, the original spins.
 
-    `layout` is "centroid", "spring", "kamada-kawai", "spectral" or "circular".
+    Args:
+        source: A step, or a Stepper for its current step, a renormalization or a result.
+        layout: "centroid", "spring", "kamada-kawai", "spectral" or "circular".
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
     """
     viewport = _accept("graph", source, (Step, Stepper, Renormalization, Result), width, height)
     one_of("layout", layout, tuple(LAYOUTS))
     if isinstance(source, Renormalization):
-        return overlay(graph_picture(_levels(source)[1], viewport, layout), TITLES["graph"])
+        return overlay(graph_picture(_levels(source)[1], viewport, layout), VIEWS["graph"].title)
     if isinstance(source, Result):
         level = Level(Geometry(_drawable(source.instance)))
         return overlay(graph_picture(level, viewport, layout, source.spins), "Graph")
@@ -53,7 +76,19 @@ def graph(
 
 
 def local_search(source: Step | Stepper, *, width: int = 760, height: int = 340) -> hv.Layout:
-    """The growing cluster beside its running gain. Between searches, a Stepper shows its last one."""
+    """The growing cluster beside its running gain. Between searches, a Stepper shows its last one.
+
+    Args:
+        source: A step, or a Stepper for its current step.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews layout of the two plots.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
     _accept("local_search", source, (Step, Stepper), width, height)
     moment = _moment(source)
     views = [_view(moment, name, Viewport(width // 2, height)) for name in ("search", "gain")]
@@ -61,7 +96,19 @@ def local_search(source: Step | Stepper, *, width: int = 760, height: int = 340)
 
 
 def generations(source: Stepper | Result, *, width: int = 560, height: int = 300) -> hv.Overlay:
-    """Best and mean energy, the band from best to worst, and the population's size on a second axis."""
+    """Best and mean energy, the band from best to worst, and the population's size on a second axis.
+
+    Args:
+        source: A Stepper or a result.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If no generation has ended, or a size is under 100.
+    """
     _accept("generations", source, (Stepper, Result), width, height)
     if not source.history:
         raise Refusal("no generation of this run has ended, so there is no history to plot")
@@ -81,7 +128,7 @@ def generations(source: Stepper | Result, *, width: int = 560, height: int = 300
         layers += [styled(curve, color=colour), points]
     return framed(
         layers,
-        f"{TITLES['generations']}: best {narration.number(best.min())}",
+        f"{VIEWS['generations'].title}: best {narration.number(best.min())}",
         width,
         height,
         multi_y=True,
@@ -91,21 +138,57 @@ def generations(source: Stepper | Result, *, width: int = 560, height: int = 300
 
 
 def ladder(source: Step | Stepper | Renormalization, *, width: int = 760, height: int = 460) -> hv.Overlay:
-    """Every level of the recursion side by side, with its block sizes and couplings."""
+    """Every level of the recursion side by side, with its block sizes and couplings.
+
+    Args:
+        source: A step, or a Stepper for its current step, or a renormalization.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
     viewport = _accept("ladder", source, (Step, Stepper, Renormalization), width, height)
     if isinstance(source, Renormalization):
-        return overlay(ladder_picture(_levels(source), viewport, 1), TITLES["ladder"])
+        return overlay(ladder_picture(_levels(source), viewport, 1), VIEWS["ladder"].title)
     return _view(_moment(source), "ladder", viewport)
 
 
 def population(source: Step | Stepper, *, width: int = 760, height: int = 300) -> hv.Overlay:
-    """The members' energies and overlaps, and a child against its parents."""
+    """The members' energies and overlaps, and a child against its parents.
+
+    Args:
+        source: A step, or a Stepper for its current step.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
     viewport = _accept("population", source, (Step, Stepper), width, height)
     return _view(_moment(source), "population", viewport)
 
 
 def choice_of_k(source: Step | Stepper, *, width: int = 460, height: int = 280) -> hv.Overlay:
-    """The number of clusters for each k that was tried, against N/r and the barrier."""
+    """The number of clusters for each k that was tried, against N/r and the barrier.
+
+    Args:
+        source: A step, or a Stepper for its current step.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the step has no parents, or a size is under 100.
+    """
     viewport = _accept("choice_of_k", source, (Step, Stepper), width, height)
     moment = _moment(source)
     if not moment.frame.cluster_counts:
@@ -114,7 +197,19 @@ def choice_of_k(source: Step | Stepper, *, width: int = 460, height: int = 280) 
 
 
 def configuration(source: Result | Step | Stepper, *, width: int = 460, height: int = 460) -> hv.Overlay:
-    """A result's spins; or a step's best configuration, raised to the original sites."""
+    """A result's spins; or a step's best configuration, raised to the original sites.
+
+    Args:
+        source: A step, or a Stepper for its current step, or a result.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
     viewport = _accept("configuration", source, (Result, Step, Stepper), width, height)
     if isinstance(source, Result):
         geometry, spins, energy = Geometry(_drawable(source.instance)), source.spins, source.energy
@@ -130,10 +225,29 @@ def configuration(source: Result | Step | Stepper, *, width: int = 460, height: 
     return overlay(configurations_picture(geometry, spins[None], viewport, caption), "Configuration")
 
 
-def _accept(view: str, source: object, kinds: tuple[type, ...], width: int, height: int) -> Viewport:
+def view(source: Step | Stepper, name: str, *, width: int = 760, height: int = 460) -> hv.Overlay:
+    """Any of the explorer's views, by the name that links and `gra export --view` give it.
+
+    Args:
+        source: A step, or a Stepper for its current step.
+        name: The view, such as "clusters" or "ladder". The error for a wrong one lists them all.
+        width: The width in pixels.
+        height: The height in pixels.
+
+    Returns:
+        A HoloViews overlay.
+
+    Raises:
+        Refusal: If the source has nothing to draw, or a size is under 100.
+    """
+    viewport = _accept("view", source, (Step, Stepper), width, height)
+    return _view(_moment(source), one_of("name", name, tuple(VIEWS)), viewport)
+
+
+def _accept(name: str, source: object, kinds: tuple[type, ...], width: int, height: int) -> Viewport:
     if not isinstance(source, kinds):
         *others, last = (f"a {kind.__name__}" for kind in kinds)
-        raise TypeError(f"plots.{view} takes {', '.join(others)} or {last}, not {type(source).__name__}")
+        raise TypeError(f"plots.{name} takes {', '.join(others)} or {last}, not {type(source).__name__}")
     return Viewport(
         whole_number("width", width, SMALLEST_SIDE), whole_number("height", height, SMALLEST_SIDE)
     )
@@ -159,4 +273,4 @@ def _levels(blocks: Renormalization) -> list[Level]:
 
 
 def _view(moment: Moment, name: str, viewport: Viewport) -> hv.Overlay:
-    return overlay(moment.picture(name, viewport), TITLES[name])
+    return overlay(VIEWS[name].draw(moment, viewport), VIEWS[name].title)

@@ -132,7 +132,7 @@ def _same(one: Any, other: Any) -> bool:
 
 
 class Canvas:
-    """With `axes` ("left", or "both" for a right one too) it shows charts; without, pictures in pixels."""
+    """A figure for pictures in pixels. With `axes` ("left", or "both" for a right one too) it shows charts too."""
 
     def __init__(self, name: str, axes: str = "") -> None:
         empty = Picture.empty()
@@ -208,7 +208,6 @@ class Canvas:
                 self._axes.append(
                     self._axis("right", y_range_name="right", ticker=models.BasicTicker(**whole))
                 )
-            plot.update(min_border_top=6, min_border_right=8)
         self._look: tuple[object, ...] = ()
 
     def _axis(self, side: str, **options: Any) -> Any:
@@ -236,11 +235,14 @@ class Canvas:
         if self._look == (axes, font, theme):
             return
         self._look = (axes, font, theme)
+        if self._axes:
+            self.figure.update(min_border_top=6 * bool(axes.x_label), min_border_right=8 * bool(axes.x_label))
         ranges = [self.figure.x_range, self.figure.y_range, *self.figure.extra_y_ranges.values()]
         for target, (start, end) in zip(ranges, (axes.x_range, axes.y_range, axes.right_range), strict=False):
             target.update(start=start, end=end)
         for axis, label in zip(self._axes, (axes.x_label, axes.y_label, axes.right_label), strict=False):
             axis.update(
+                visible=bool(label),
                 axis_label=label,
                 axis_label_text_color=palette.INK_ON[theme],
                 major_label_text_color=palette.INK_ON[theme],
@@ -250,5 +252,5 @@ class Canvas:
 
     def update(self, part: str, columns: Columns) -> None:
         if not all(_same(columns[name], shown) for name, shown in self._shown[part].items()):
-            self._shown[part] = columns
             self.sources[part].data = {name: _cheapest(column) for name, column in columns.items()}
+            self._shown[part] = columns

@@ -12,6 +12,7 @@ import holoviews.plotting.bokeh  # registers the backend, so that no one need ca
 import numpy as np
 import panel
 
+from gra_viz.compat import is_loaded
 from gra_viz.render.canvas import MARKER_SCALE
 from gra_viz.render.drawn_legend import draw_legend
 from gra_viz.scenes import palette
@@ -80,7 +81,7 @@ def overlay(picture: Picture, title: str) -> hv.Overlay:
 def _prepare_notebook() -> None:
     """A notebook shows plots once it has BokehJS. It goes in inline, which works without a network."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not hv.extension._loaded:
+    if hasattr(shell, "kernel") and not is_loaded(hv.extension):
         panel.config.inline = True  # an explorer made later relies on what is loaded here
         hv.extension("bokeh", inline=True, logo=False)
 

@@ -17,6 +17,8 @@ ADVICE = "For larger problems, use gra solve on the command line."
 
 
 class LimitError(Refusal):
+    """A request that is past one of these limits."""
+
     def __init__(self, what: str, amount: int, limit: int) -> None:
         super().__init__(f"{what} is {amount:,}, and the explorer’s limit is {limit:,}. {ADVICE}")
 

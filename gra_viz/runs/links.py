@@ -9,27 +9,28 @@ from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from gra_viz.page_registry import HOME, PAGES
 from gra_viz.runs import limits
 from gra_viz.runs.settings import LARGEST_SEED, MODELS, Settings
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.selection import Selection
+from gra_viz.scenes.views import CARDS, VIEWS
 from solver.errors import Refusal
 from solver.problem.generators import COUPLINGS
 from solver.stepping.stepper import ADDRESS, GRANULARITIES
 
 VERSION = 1
-PAGES = {"explorer": "Explorer", "workbench": "Workbench", "experiments": "Experiments"}
-CARDS = ("clusters", "graph", "search", "generations")
+TAB_FLAGS = {VIEWS[name].flag or name: name for _, *others in CARDS.values() for name in others}
+"""The fields that open a card's later tabs, and the view that each stands for."""
 
 
 @dataclass(frozen=True)
 class ViewOptions:
     """How a step is looked at."""
 
-    page: str = "explorer"
-    enlarged: str = ""
-    ladder: bool = False
-    population: bool = False
+    page: str = HOME
+    enlarged: str = ""  # the view whose card fills the stage
+    tabs: frozenset[str] = frozenset()  # the views that are open in place of their card's first
     layout: str = "centroid"
     by: str = "stage"
     focus: int | None = None
@@ -37,9 +38,30 @@ class ViewOptions:
     pin: tuple[int, int] | None = None  # another run on this instance: its population and seed
     lesson: int | None = None  # counted from 1
 
+    @property
+    def enlarged_card(self) -> str:
+        return self.enlarged and VIEWS[self.enlarged].card
+
+    def shown(self, card: str) -> str:
+        """The view that a card shows."""
+        later = CARDS[card][1:]
+        return (
+            self.enlarged
+            if self.enlarged in later
+            else next((tab for tab in later if tab in self.tabs), card)
+        )
+
+    def with_tab(self, name: str) -> ViewOptions:
+        """These options, with that view open in its card."""
+        card = VIEWS[name].card
+        tabs = self.tabs.difference(CARDS[card]) | {name} - {card}
+        return replace(self, tabs=tabs, enlarged=name if self.enlarged_card == card else self.enlarged)
+
 
 @dataclass(frozen=True)
 class Link:
+    """All that an address holds: a run, a step of it, and how that is looked at."""
+
     settings: Settings
     step: str = ""  # empty for the first renormalization
     view: ViewOptions = ViewOptions()
@@ -102,6 +124,7 @@ def _pin(text: str) -> tuple[int, int]:
     return _population(population), _seed(seed)
 
 
+parse_tab = _choice([name for tabs in CARDS.values() for name in tabs])
 _seed = _whole(0, LARGEST_SEED)
 _population = _whole(1, limits.POPULATION, "; beyond that, use gra solve")
 
@@ -120,9 +143,7 @@ SETTINGS_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
 }
 VIEW_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "page": ("page", _choice(PAGES)),
-    "view": ("enlarged", _choice(CARDS)),
-    "ladder": ("ladder", _flag),
-    "members": ("population", _flag),
+    "view": ("enlarged", parse_tab),
     "layout": ("layout", _choice(LAYOUTS)),
     "by": ("by", _choice(GRANULARITIES)),
     "level": ("focus", _whole(0, 999)),
@@ -159,7 +180,7 @@ def to_fields(link: Link) -> dict[str, str]:
     for key, (name, _) in VIEW_FIELDS.items():
         if (value := getattr(link.view, name)) != getattr(ViewOptions, name):
             fields[key] = text(value)
-    return fields
+    return fields | {flag: "1" for flag, name in TAB_FLAGS.items() if name in link.view.tabs}
 
 
 def to_query(link: Link) -> str:
@@ -188,7 +209,8 @@ def from_fields(fields: Mapping[str, str], default: Settings) -> tuple[Link, lis
         notices.append(f"This link has version {fields['v'][:20]}, and was read as version {VERSION}.")
     settings = replace(default, **read(SETTINGS_FIELDS))
     step = read({"step": ("step", _matching(ADDRESS.pattern, "2.0.14"))}).get("step", "")
-    view = ViewOptions(**read(VIEW_FIELDS))
+    tabs = read({flag: (name, _flag) for flag, name in TAB_FLAGS.items()})
+    view = ViewOptions(**read(VIEW_FIELDS), tabs=frozenset(name for name, on in tabs.items() if on))
 
     # Fields that are each fine can be too much together. Give up as few as possible.
     fallbacks = (

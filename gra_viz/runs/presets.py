@@ -8,6 +8,8 @@ from solver.validation import whole_number
 
 
 class Preset(NamedTuple):
+    """A named run, and the point that it makes."""
+
     title: str
     point: str
     settings: Settings

@@ -24,6 +24,8 @@ LARGEST_SEED = 2**53 - 1  # what a browser's number field can hold
 
 @dataclass(frozen=True)
 class Settings:
+    """A problem, a population and a seed, which together fix every step of a run."""
+
     model: str = "lattice"
     size: int = 12  # a lattice's side, or a graph's number of spins
     dim: int = 2
@@ -57,17 +59,19 @@ class Settings:
             return "random_regular", {"size": self.size, "degree": self.degree, **disorder}
         return "sherrington_kirkpatrick", {"size": self.size, **disorder}
 
-    def check(self) -> None:
-        """Raise LimitError before anything is built."""
+    def spins_and_bonds(self) -> tuple[int, int]:
+        """How large the instance is, without building it."""
         if self.model == "file":
             instance = files.get(self.file).instance
-            spins, bonds = instance.size, len(instance.graph.neighbour) // 2
-        else:
-            spins = self.size**self.dim if self.model == "lattice" else self.size
-            bonds = (
-                spins * {"lattice": 2 * self.dim, "regular": self.degree, "sk": spins - 1}[self.model] // 2
-            )
-        limits.check_run(spins, bonds, self.population)
+            return instance.size, len(instance.graph.neighbour) // 2
+        spins = self.size**self.dim if self.model == "lattice" else self.size
+        return spins, spins * {"lattice": 2 * self.dim, "regular": self.degree, "sk": spins - 1}[
+            self.model
+        ] // 2
+
+    def check(self) -> None:
+        """Raise LimitError before anything is built."""
+        limits.check_run(*self.spins_and_bonds(), self.population)
 
     def instance(self) -> solver.Instance:
         self.check()
@@ -82,6 +86,8 @@ def _generate(problem: Settings) -> solver.Instance:
 
 @dataclass(frozen=True)
 class File:
+    """An instance that was not generated, and the name of the file that it came from, if any."""
+
     name: str
     instance: solver.Instance
     problem: int | None = None  # which one, if the file holds several

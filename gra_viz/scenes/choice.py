@@ -3,12 +3,13 @@
 import numpy as np
 
 from gra_viz.scenes import palette
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Axes, Key, Path, Picture, Viewport, chain
 from solver.kernels.renormalization import BARRIER, SHRINK
-from solver.stepping.steps import Frame
 
 
-def choice_picture(frame: Frame, viewport: Viewport) -> Picture:
+def choice_view(moment: Moment, viewport: Viewport) -> Picture:
+    frame = moment.frame
     counts, target, font = np.array(frame.cluster_counts, float), frame.instance.size / SHRINK, viewport.font
     tried = np.arange(2.0, 2 + len(counts))
     right, top = max(len(counts) + 2.0, 5.0), 1.18 * max(target, BARRIER, counts.max(initial=0))

@@ -10,7 +10,9 @@ from gra_viz.scenes import palette
 from gra_viz.scenes.board import Board, rim, small_boards
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level, letters
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport, chain
+from solver import StepKind as Kind
 from solver.arrays import Spins
 
 MOST_SMALL = 12
@@ -170,3 +172,24 @@ def _write_signatures(board: Board, level: Level, cell: float) -> bool:
 def _arrangement(geometry: Geometry) -> list[Key]:
     note = "faint rim: the far edge" if geometry.is_torus else geometry.note
     return [Key("", (), note)] if note else []
+
+
+def clusters_view(moment: Moment, viewport: Viewport) -> Picture:
+    if moment.level.depth:
+        return clusters_picture(moment.level, viewport, moment.phase)
+    return configurations_picture(moment.level.geometry, *_without_parents(moment, viewport))
+
+
+def _without_parents(moment: Moment, viewport: Viewport) -> tuple[Spins, Viewport, str]:
+    step = moment.step
+    if step.renormalizations:  # looking at level 0 from within a family
+        return step.frames[0].old.spins, viewport, "the old generation"
+    if step.family is not None:
+        return step.configurations, viewport, f"no parents yet: random start {step.family + 1}"
+    if step.kind is Kind.RESULT:
+        return step.configurations, viewport, "the result"
+    return (
+        step.configurations,
+        viewport,
+        f"between families: the {len(step.energies):,} of this generation",
+    )

@@ -2,33 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from gra_viz.scenes import narration, palette
+from gra_viz.scenes.moment import History, Moment, Pinned
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded
+from gra_viz.scenes.reference import Reference
 from solver.arrays import Floats
-from solver.runtime.result import Generation
-
-History = Sequence[Generation]
-
-
-class Reference(NamedTuple):
-    """The energy that a run should reach."""
-
-    energy: float
-    exact: bool
-
-    @property
-    def label(self) -> str:
-        return f"{'exact' if self.exact else 'best found'} {narration.number(self.energy)}"
-
-
-class Pinned(NamedTuple):
-    label: str
-    history: History
 
 
 def generations_picture(
@@ -103,3 +83,19 @@ def generations_picture(
     if history:
         picture.caption = f"{history[-1].size:,} alive, best {narration.number(history[-1].best)}"
     return picture
+
+
+def generations_view(moment: Moment, viewport: Viewport) -> Picture:
+    step, born = moment.step, moment.step.frames[0].born
+    if step.family is None:
+        born = step.energies if len(moment.history) == step.generation else born[:0]
+    elif step.level == 0 and (step.line in ("6", "5'") or (step.line == "M2" and step.event is None)):
+        born = np.concatenate([born, step.energies])
+    return generations_picture(
+        moment.history,
+        viewport,
+        born=born,
+        future=moment.future,
+        reference=moment.reference,
+        pinned=moment.pinned,
+    )

@@ -7,6 +7,7 @@ import numpy as np
 from gra_viz.scenes import palette
 from gra_viz.scenes.layouts import LAYOUTS, MOST_NODES, positions, usable_layout
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport, chain, circles
 from gra_viz.scenes.selection import Selection, Spot
 from solver.arrays import Floats, Integers, Spins
@@ -167,3 +168,10 @@ class GraphDrawing:
             x0, y0, x1, y1 = self._segments(nodes[:1], nodes[1:])[1]
             lines.append((chain(x0, x1), chain(y0, y1)))
         return lines
+
+
+def graph_view(moment: Moment, viewport: Viewport) -> Picture:
+    """A step that is about one configuration of the level on show has that one's spins on the nodes."""
+    step, level = moment.step, moment.level
+    spins = step.configurations[0] if level.depth == step.level and len(step.energies) == 1 else None
+    return graph_picture(level, viewport, moment.layout, spins, edges=moment.phase != "clusters")

@@ -15,12 +15,16 @@ MOST_ROWS = 200
 
 
 class Table(NamedTuple):
+    """Rows of plain text, with a heading and a total if it has them."""
+
     heading: tuple[str, ...]  # empty for a list of named values
     rows: list[tuple[str, ...]]
     total: tuple[str, ...] = ()
 
 
 class Report(NamedTuple):
+    """What the inspector says of a selection, and the selections that it leads on to."""
+
     title: str
     tables: list[Table]
     related: tuple[tuple[str, Selection], ...] = ()

@@ -9,12 +9,15 @@ from gra_viz.scenes import palette
 from gra_viz.scenes.bars import histogram
 from gra_viz.scenes.board import Board
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport, rectangles
 from gra_viz.scenes.selection import Selection, Spot
 from solver.arrays import Floats
 
 
 class Rung(NamedTuple):
+    """The part of the ladder that stands for one level, and can be clicked."""
+
     box: Box
     depth: int
 
@@ -56,3 +59,7 @@ def ladder_picture(levels: Sequence[Level], viewport: Viewport, shown: int) -> P
         Key("line", (palette.BLUE,), "the level on show"),
     ]
     return picture
+
+
+def ladder_view(moment: Moment, viewport: Viewport) -> Picture:
+    return ladder_picture(moment.levels, viewport, moment.level.depth)

@@ -14,6 +14,8 @@ from solver.kernels.renormalization import LARGE_K, size_limit
 
 
 class CodeLine(NamedTuple):
+    """A line of the pseudo-code."""
+
     key: str
     indent: int
     number: str  # the paper's

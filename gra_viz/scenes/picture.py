@@ -19,6 +19,8 @@ from solver.arrays import Floats
 
 
 class Box(NamedTuple):
+    """A rectangle, from its bottom left corner."""
+
     x: float
     y: float
     width: float
@@ -62,6 +64,8 @@ class Viewport(NamedTuple):
 
 
 class Image(NamedTuple):
+    """A grid of coloured cells that fills a box."""
+
     pixels: Colours  # (rows, columns, 4), the top row first; drawn without smoothing
     box: Box
 
@@ -87,6 +91,8 @@ class Path(NamedTuple):
 
 
 class Markers(NamedTuple):
+    """Small shapes of one kind, each centred on its point."""
+
     x: Floats
     y: Floats
     shape: str  # circle, square, diamond, triangle, inverted_triangle or star
@@ -138,6 +144,8 @@ class Region(Protocol):
 
 @dataclass
 class Picture:
+    """What a scene makes: the primitives, their legend, and the regions that can be pointed at."""
+
     viewport: Viewport
     caption: str = ""
     axes: Axes | None = None

@@ -7,7 +7,9 @@ import numpy as np
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import small_boards, spin_colours
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Image, Key, Path, Picture, Viewport, chain, padded
+from solver import StepKind as Kind
 from solver.arrays import Spins
 from solver.stepping.steps import Frame
 
@@ -105,3 +107,29 @@ def _child(picture: Picture, box: Box, level: Level, child: Spins, symmetric: bo
             picture.paths.append(
                 Path(*board.around(flipped), palette.OUTLINE, np.clip(board.cell / 5, 0.5, 1.5))
             )
+
+
+def population_view(moment: Moment, viewport: Viewport) -> Picture:
+    return population_picture(_members(moment), moment.level, _newborn(moment), viewport)
+
+
+def _members(moment: Moment) -> Frame:
+    if moment.step.renormalizations:
+        return moment.frame
+    frame, made = moment.frame, moment.step.produced
+    return Frame(
+        frame.instance,
+        frame.constant,
+        made._replace(spins=moment.step.configurations, energies=moment.step.energies - frame.constant),
+        symmetric=frame.symmetric,
+    )
+
+
+def _newborn(moment: Moment) -> Spins | None:
+    step = moment.step
+    in_the_making = step.search is not None or step.kind in (
+        Kind.RAISING,
+        Kind.RULE_5_PRIME,
+        Kind.CHILDREN,
+    )
+    return step.lift(step.configurations[0]) if in_the_making and moment.level.depth else None

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 import threading
+from typing import NamedTuple
 
 import numpy as np
 
 import solver
-from gra_viz.scenes.generations import Reference
+from gra_viz.scenes import narration
 
 WIDEST_SWEEP = 17
 MOST_STATES = 2**26
 SEARCH_WORK = 600_000
 """Bonds and spins times configurations: a few tenths of a second."""
+
+
+class Reference(NamedTuple):
+    """The energy that a run should reach."""
+
+    energy: float
+    exact: bool
+
+    @property
+    def label(self) -> str:
+        return f"{'exact' if self.exact else 'best found'} {narration.number(self.energy)}"
 
 
 def find_reference(instance: solver.Instance, cancel: threading.Event | None = None) -> Reference:

@@ -9,10 +9,20 @@ import numpy as np
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import MOST_LINKS, Board, spin_colours
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded, rectangles
+from solver import Renormalization
+from solver import StepKind as Kind
 from solver.arrays import Spins
 from solver.kernels.local_search import PATIENCE
 from solver.stepping.search import Growth, unstable_sites
+
+WITHOUT_A_CLUSTER = {
+    Kind.RANDOM_START: "random start",
+    Kind.DESCENT: "parent 1 as block spins",
+    Kind.RAISING: "just raised",
+    Kind.RESULT: "the result",
+}
 
 
 class SearchState(NamedTuple):
@@ -127,3 +137,35 @@ def gain_picture(growth: Growth | None, viewport: Viewport) -> Picture:
         place, gains[best] + 0.055 * (high - low), label, align="right" if left else "left", bold=True
     )
     return picture
+
+
+def search_view(moment: Moment, viewport: Viewport) -> Picture:
+    return search_picture(search_state(moment), viewport)
+
+
+def gain_view(moment: Moment, viewport: Viewport) -> Picture:
+    return gain_picture(search_state(moment).growth, viewport)
+
+
+def search_state(moment: Moment) -> SearchState:
+    step = moment.step
+    if step.search is None and step.kind not in WITHOUT_A_CLUSTER and moment.latest_search:
+        step = moment.latest_search
+    ladder: tuple[Renormalization, ...] = tuple(step.renormalizations[: step.level])
+    level, search = moment.scenes.level(ladder), step.search
+    where = f", level {step.level}" if step.level else ""
+    if step.growth:
+        number = step.growth.flips + step.growth.failures + 1
+        return SearchState(
+            level, step.growth.spins, step.growth, f"cluster {number} {step.growth.outcome}{where}"
+        )
+    if search is None or len(search.events) == 0:
+        return SearchState(level, step.configurations[0], None, WITHOUT_A_CLUSTER.get(step.kind, "") + where)
+    if flips := len(search.flips):
+        growth = search.growth(int(search.flips[-1]))
+        caption = f"flip {flips} of {flips}" if flips > 1 else "the one flip"
+    else:
+        growth, caption = search.growth(len(search.events) - 1), "nothing to flip"
+    return SearchState(
+        level, growth.spins, growth, ("" if step is moment.step else "last search: ") + caption + where
+    )

@@ -1,4 +1,6 @@
-"""The server's threads. Nothing slow runs on the event loop, and one visitor's long job delays no other's step."""
+"""The server's threads. Searches and pictures are made off the event loop, so that one visitor's long job
+delays no other's step.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +34,8 @@ def _lower_priority() -> None:
 
 
 class Pool:
+    """Threads for one kind of job, with a bound on how many jobs may wait."""
+
     def __init__(self, name: str, threads: int, waiting: int | None = None, polite: bool = False) -> None:
         self.threads = threads
         self.load = 0  # jobs running or waiting
@@ -99,5 +103,6 @@ class RestingCancel(threading.Event):
 
 
 def for_upload(content: bytes) -> Pool:
-    """A small file is read at once, unless it is gzipped and so could be anything."""
-    return quick if len(content) < 200_000 and not content.startswith(b"\x1f\x8b") else heavy
+    """A small file is read at once, unless it is packed and so could be of any size."""
+    packed = content.startswith((b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"PK", b"MATLAB"))
+    return quick if len(content) < 200_000 and not packed else heavy

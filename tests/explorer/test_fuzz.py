@@ -17,16 +17,19 @@ from gra_viz.lesson.stops import GOALS
 from gra_viz.lesson.typeset import typeset
 from gra_viz.pages.explorer import cards
 from gra_viz.pages.explorer.lesson_panel import checked_lesson
-from gra_viz.pages.explorer.run import Run, open_at_first_renormalization
+from gra_viz.pages.explorer.run import Run
 from gra_viz.pages.workbench import parts
 from gra_viz.pages.workbench.bench import Bench
-from gra_viz.pages.workbench.drawing import CANVASES, Painter
+from gra_viz.pages.workbench.drawing import CANVASES, compose
 from gra_viz.pages.workbench.loading import example_file, load
 from gra_viz.pages.workbench.state import WorkbenchState
+from gra_viz.render.html import join
 from gra_viz.runs import links
+from gra_viz.runs.outline import open_at_first_renormalization
 from gra_viz.runs.presets import DEFAULT, PRESETS
 from gra_viz.scenes.picture import Viewport
 from gra_viz.scenes.reference import as_reference
+from gra_viz.ui.easel import Easel
 from solver import Refusal, Stepper
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -113,24 +116,31 @@ def refusal_or(opening, *arguments, **options):
         return None
 
 
+def easel_of(canvases):
+    easel = Easel(canvases)
+    easel.viewports = dict.fromkeys(canvases, VIEWPORT)
+    return easel
+
+
+EXPLORER, WORKBENCH = easel_of(cards.CANVASES), easel_of(CANVASES)
+
+
 def show(link, start=open_at_first_renormalization):
     """What the app does with a link, short of the browser."""
     if (run := refusal_or(Run, link.settings)) is None:
         return None
     position, _ = run.move(lambda it: (link.step and refusal_or(it.seek, link.step)) or start(it))
     moment = replace(position.moment, focus=link.view.focus, layout=link.view.layout)
-    showing = cards.Showing(moment, link.view, None)
-    pictures = {name: showing.picture(name, VIEWPORT) for name in cards.CANVASES}
-    html = cards.headers(showing, pictures, None) | cards.legends(pictures) | cards.notes(showing)
-    assert "".join([*html.values(), run.description]).encode()
+    _, html = cards.compose(cards.Showing(moment, link.view), EXPLORER, "light")
+    assert join(html.values(), run.description).encode()
     return run, moment
 
 
 def show_bench(bench):
     assert Bench.from_json(bench.to_json()).to_json() == bench.to_json()
     state = WorkbenchState(bench, bench, tool="bonds" if bench.labels is None else "labels")
-    drawing = Painter().compose(state, dict.fromkeys(CANVASES, VIEWPORT), "light", None)
-    assert "".join((drawing.parts | parts.controls(state, parts.FIELDS)).values()).encode()
+    _, html = compose(state, WORKBENCH, "light", None)
+    assert join((html | parts.controls(state, parts.FIELDS)).values()).encode()
 
 
 @quick

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import solver
-from gra_viz.app.shell import Explorer
+from gra_viz.app.shell import Shell
 from gra_viz.pages.explorer import cards
 from gra_viz.pages.explorer import session as session_module
 from gra_viz.pages.explorer.session import Session
@@ -109,7 +109,8 @@ async def test_the_timeline_leads_to_the_step_that_it_shows():
     run.stepper.seek("0.0.0")
     stops = []
     while step := run.stepper.step("stage"):
-        stops.append((run.tick(run.move(lambda _: None)[0]), step))
+        position = run.move(lambda _: None)[0]
+        stops.append((run.outline.tick(position.place, position.share), step))
     assert len(stops) > 20
     for tick, step in reversed(stops[:-1]):
         assert run.stepper.current != step
@@ -136,7 +137,7 @@ async def test_a_full_pool_refuses_at_once():
 
 @in_a_loop
 async def test_a_picture_that_fails_is_reported_once_and_the_controls_live_on():
-    explorer, attempts = Explorer(), []
+    explorer, attempts = Shell(), []
 
     def fail(*_):
         attempts.append(1)
@@ -169,18 +170,18 @@ def on_canvas(canvas):
 def test_a_picture_that_failed_once_is_drawn_at_the_next_try(monkeypatch, failing):
     @in_a_loop
     async def visit():
-        lucky, unlucky = explorers = Explorer(), Explorer()
+        lucky, unlucky = explorers = Shell(), Shell()
         for explorer in explorers:
-            explorer.screen.resize({"font": 13, "sizes": {"clusters": [600, 400]}})
+            explorer.sheet.actions["resize"]({"font": 13, "sizes": {"clusters": [600, 400]}})
             await explorer.session.open(Link(DEFAULT))
-            await until(lambda: idle() and explorer.screen._drawing.done())  # noqa: B023
+            await until(lambda: idle() and not explorer.screen.redraw.busy)  # noqa: B023
         lucky.session.position = start = lucky.session.run.move(lambda run: run.seek("0.0.0"))[0]
-        await until(lambda: idle() and lucky.screen._drawing.done())
-        canvas = unlucky.screen.canvases["clusters"]
+        await until(lambda: idle() and not lucky.screen.redraw.busy)
+        canvas = unlucky.explorer.easel.canvases["clusters"]
         failing_once(monkeypatch, *((cards, "notes") if failing == "the notes" else (canvas, "show")))
         unlucky.session.position = start
-        await until(lambda: "broken" in unlucky.sheet.parts["notice"] and unlucky.screen._drawing.done())
-        assert on_canvas(canvas) == on_canvas(lucky.screen.canvases["clusters"])
+        await until(lambda: "broken" in unlucky.sheet.parts["notice"] and not unlucky.screen.redraw.busy)
+        assert on_canvas(canvas) == on_canvas(lucky.explorer.easel.canvases["clusters"])
         for explorer in explorers:
             explorer.close()
 
@@ -190,13 +191,13 @@ def test_a_picture_that_failed_once_is_drawn_at_the_next_try(monkeypatch, failin
 def test_the_workbench_too_draws_again_what_failed(monkeypatch):
     @in_a_loop
     async def visit():
-        lucky, unlucky = WorkbenchPage(), WorkbenchPage()
+        lucky, unlucky = WorkbenchPage(print), WorkbenchPage(print)
         failing_once(monkeypatch, parts, "controls")
         for page in (unlucky, unlucky, lucky):
             page.sheet.actions["resize"]({"font": 13, "sizes": {PREFIX + "clusters": [600, 400]}})
-            await asyncio.wait([page._drawing])
+            await page.redraw.finish()
         assert "broken" in unlucky.sheet.parts["bench_notice"]
-        assert on_canvas(unlucky._canvases["clusters"]) == on_canvas(lucky._canvases["clusters"])
+        assert on_canvas(unlucky.easel.canvases["clusters"]) == on_canvas(lucky.easel.canvases["clusters"])
 
     visit()
 
@@ -210,7 +211,7 @@ def test_only_a_refusal_is_advice_and_any_other_error_is_logged(monkeypatch, cap
         np.zeros(2) + np.zeros(3)
 
     async def notice_after(work):
-        explorer = Explorer()
+        explorer = Shell()
         session = explorer.session
         if way == "task":
             session.tasks.start(pools.quick.run(work))
@@ -286,7 +287,7 @@ def test_a_run_gets_its_timeline_once_a_full_server_has_room(monkeypatch):
 
 @in_a_loop
 async def test_a_file_that_lost_a_piece_on_the_way_is_refused():
-    explorer = Explorer()
+    explorer = Shell()
     await explorer.sheet._handle_msg({"piece": "MCAx", "start": 0})
     last = {"piece": "IDEK", "start": 8, "action": "upload", "value": {"name": "cut.txt", "size": 9}}
     await explorer.sheet._handle_msg(last)

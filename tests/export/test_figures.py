@@ -14,9 +14,9 @@ from PIL import Image
 import solver
 from gra_viz.export.figures import figure_bytes
 from gra_viz.scenes import palette
-from gra_viz.scenes.generations import Pinned
-from gra_viz.scenes.moment import TITLES, SceneCache
+from gra_viz.scenes.moment import Pinned, SceneCache
 from gra_viz.scenes.selection import Selection
+from gra_viz.scenes.views import VIEWS
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -55,7 +55,7 @@ def pixels(png):
 )
 def test_svg_has_title_labels_and_legend_as_text_and_no_bitmap(moment, view, expected):
     svg = figure_bytes(moment, view, "svg")
-    assert {TITLES[view], *expected} <= set(words(svg))
+    assert {VIEWS[view].title, *expected} <= set(words(svg))
     assert b"<image" not in svg
 
 

@@ -11,10 +11,11 @@ from gra_viz.scenes.board import Board
 from gra_viz.scenes.geometry import Geometry, find_lattice
 from gra_viz.scenes.layouts import LAYOUTS, positions
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.moment import TITLES, SceneCache
+from gra_viz.scenes.moment import SceneCache
 from gra_viz.scenes.picture import Picture, Viewport
 from gra_viz.scenes.reference import exact_energy, find_reference
 from gra_viz.scenes.selection import Selection
+from gra_viz.scenes.views import VIEWS
 from solver.problem.instance import Lattice
 
 INSTANCES = {
@@ -68,8 +69,8 @@ def test_every_kind_of_step_can_be_drawn_and_told(name):
             continue
         seen.add((step.kind, step.line, min(step.level, 2)))
         moment = stage.moment(run)
-        for view in TITLES:
-            picture = moment.picture(view, Viewport(400, 260))
+        for view in VIEWS:
+            picture = VIEWS[view].draw(moment, Viewport(400, 260))
             markers = picture_data(picture, "dark")["markers"]
             assert picture.legend
             assert np.isfinite(markers["x"]).all()
@@ -86,7 +87,7 @@ def test_each_default_step_changes_the_sentence_and_a_picture_or_the_lit_line():
 
     def looks(moment):
         data = [
-            picture_data(moment.picture(view, Viewport()), "light")
+            picture_data(VIEWS[view].draw(moment, Viewport()), "light")
             for view in ("clusters", "graph", "search", "generations")
         ]
         return repr(data), narration.current_line(moment.step)
@@ -161,7 +162,9 @@ def test_the_frontier_is_shaded_by_gain():
     instance = INSTANCES["torus"]()
     run = solver.Stepper(instance, 2)
     growth = run.run_until(lambda step: step.kind == "spin_added" and len(step.growth.sites) == 6).growth
-    pixels = SceneCache(instance).moment(run).picture("search", Viewport()).images[0].pixels.reshape(-1, 4)
+    pixels = (
+        VIEWS["search"].draw(SceneCache(instance).moment(run), Viewport()).images[0].pixels.reshape(-1, 4)
+    )
     assert palette.css(pixels[run.step().growth.sites[-1]]) == palette.GAIN_RAMP[-1]
     assert {palette.css(colour) for colour in pixels[growth.sites]} <= {palette.GROWN, palette.BEST_PREFIX}
 

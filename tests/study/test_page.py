@@ -13,11 +13,13 @@ import solver
 from gra_viz.app import share
 from gra_viz.app.pages import Pages
 from gra_viz.cli import app
-from gra_viz.pages.experiments import ExperimentsPage, catalogue, measurement
+from gra_viz.pages.experiments import catalogue, measurement
+from gra_viz.pages.experiments.page import ExperimentsPage
 from gra_viz.pages.experiments.state import ExperimentState
 from gra_viz.pages.explorer.session import Session
 from gra_viz.runs import limits
 from gra_viz.runs.links import Link
+from gra_viz.ui import pools
 from gra_viz.ui.pools import Pool
 from solver import study
 
@@ -31,8 +33,14 @@ async def until(condition):
         await asyncio.sleep(0.01)
 
 
+@pytest.fixture(autouse=True)
+def restore_the_heavy_pool(monkeypatch):
+    monkeypatch.setattr(pools, "heavy", pools.heavy)
+
+
 def started(pool, experiment, fields, open_run=None):
-    page = ExperimentsPage(open_run=open_run, jobs=pool)
+    pools.heavy = pool
+    page = ExperimentsPage(lambda link: open_run(link.settings))
     page.sheet.actions["experiment"](experiment)
     for key, text in fields.items():
         page.sheet.actions[f"field-{key}"](text)

@@ -11,10 +11,12 @@ import pytest
 import solver
 from gra_viz.pages.workbench import parts, words
 from gra_viz.pages.workbench.bench import Bench
-from gra_viz.pages.workbench.drawing import CANVASES, Painter, picture
+from gra_viz.pages.workbench.drawing import CANVASES, compose, picture
 from gra_viz.pages.workbench.state import TOOLS, WorkbenchState
+from gra_viz.render.html import join
 from gra_viz.scenes.picture import Viewport
 from gra_viz.scenes.selection import Selection
+from gra_viz.ui.easel import Easel
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "bench-1.json"
 
@@ -32,7 +34,7 @@ def random_bench(instance, k=3):
     return Bench.of(instance, np.random.default_rng(0).choice([-1, 1], (k, instance.size)))
 
 
-def desk_of(bench):
+def state_of(bench):
     return WorkbenchState(bench, bench)
 
 
@@ -43,7 +45,9 @@ def test_the_examples_corners_share_a_signature_and_merge_only_when_bonds_are_lo
     for reach, merged in (("open", False), ("periodic", False), ("long-range", True)):
         changed = bench.with_reach(reach)
         assert any({0, 15} <= cluster for cluster in clusters(changed)) == merged
-        assert ("one cluster" if merged else "separate clusters") in words.clusters_sentence(desk_of(changed))
+        assert ("one cluster" if merged else "separate clusters") in words.clusters_sentence(
+            state_of(changed)
+        )
 
 
 @pytest.mark.parametrize("shape", [(5,), (1, 1), (2, 2), (2, 5), (4, 3), (3, 3, 3)])
@@ -139,11 +143,11 @@ def test_limits_are_enforced():
     with pytest.raises(ValueError, match="676 spins would need 228,150"):
         Bench.blank((26, 26), True).with_reach("long-range")
     with pytest.raises(ValueError, match="limit is 20,000"):
-        desk_of(Bench.example()).new_lattice("999999x999999")
+        state_of(Bench.example()).new_lattice("999999x999999")
 
 
 def test_undo_redo_and_reset():
-    start = desk_of(Bench.example())
+    start = state_of(Bench.example())
     flipped = start.flip(2, 5)
     assert np.argwhere(flipped.bench.parents != start.bench.parents).tolist() == [[2, 5]]
     last = flipped.remove_parent()
@@ -155,7 +159,7 @@ def test_undo_redo_and_reset():
 def test_a_search_starts_at_the_chosen_spin_and_its_result_is_a_local_minimum():
     instance = solver.edwards_anderson(5, seed=3)
     for site in (0, 7, 24):
-        state = desk_of(random_bench(instance)).choose_parent(1).start_search(site)
+        state = state_of(random_bench(instance)).choose_parent(1).start_search(site)
         spins = state.bench.parents[1]
         growth = state.search.growth(0)
         assert growth.sites.tolist() == [site]
@@ -183,19 +187,20 @@ AWKWARD = {
 def test_awkward_benches_are_drawn_with_every_tool_and_names_stay_text(name, k):
     size = AWKWARD[name].size
     bench = random_bench(AWKWARD[name], k).with_labels(f"<b>{site % 2}</b>" for site in range(size))
+    easel = Easel(CANVASES)
+    easel.viewports = dict.fromkeys(CANVASES, Viewport())
     for reach, tool in itertools.product(bench.wiring.reaches, TOOLS):
-        state = desk_of(bench).reach(reach).pick((0,)).pick((size - 1,)).start_search(0)
+        state = state_of(bench).reach(reach).pick((0,)).pick((size - 1,)).start_search(0)
         state = WorkbenchState(**vars(state) | {"tool": tool, "fault": 0 if state.bench.faults else None})
-        sizes = dict.fromkeys(CANVASES, Viewport())
-        drawing = Painter().compose(state, sizes, "light", ("tool", Selection("site", (0,))))
-        html = "".join((drawing.parts | parts.controls(state, parts.FIELDS)).values())
+        _, written = compose(state, easel, "light", ("tool", Selection("site", (0,))))
+        html = join((written | parts.controls(state, parts.FIELDS)).values())
         assert "<b>a" not in html and "<b>0" not in html
-        assert drawing.parts["bench_ledger"].count("✓") == k
+        assert written["bench_ledger"].count("✓") == k
 
 
 def test_every_bond_of_a_torus_can_be_picked_even_after_it_is_removed():
     bench = Bench.example().with_reach("periodic")
-    shown = picture(desk_of(bench.with_bond(0, 1, None)), "tool", Viewport(300, 300))
+    shown = picture(state_of(bench.with_bond(0, 1, None)), "tool", Viewport(300, 300))
     hits = {shown.hit(x, y) for x in range(0, 300, 6) for y in range(0, 300, 6)} - {None}
     assert {hit.items for hit in hits if hit.kind == "edge"} == set(bonds(bench))
     assert {hit.items[0] for hit in hits if hit.kind == "site"} == set(range(16))

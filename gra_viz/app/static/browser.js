@@ -23,16 +23,6 @@ async function copy(text) {
   return copied;
 }
 
-// In a notebook, Panel sends the kernel's own updates back to it, where they overwrite newer ones.
-function stopEchoes() {
-  for (const comm of [...(window.PyViz?.shared_views?.values() ?? [])].flat()) {
-    if (!comm._document_changed || comm.quiet) continue;
-    const send = comm._document_changed.bind(comm);
-    comm._document_changed = (event) => event.sync === false || send(event);
-    comm.quiet = true;
-  }
-}
-
 export function render({ model, el, view }) {
   const send = (action, value) => model.send_msg({ action, value });
   const address = () => `${location.origin}${location.pathname}?${model.query}`;

@@ -30,6 +30,8 @@ LABELS = {
 
 
 class Entry(NamedTuple):
+    """An experiment as the page offers it: its title, its question and its form's defaults."""
+
     title: str
     question: str
     defaults: dict[str, str]

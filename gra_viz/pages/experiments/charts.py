@@ -26,6 +26,8 @@ renderer = Pool("charts", 1)
 
 
 class Rendering(NamedTuple):
+    """A chart as a Bokeh figure that belongs to no document yet."""
+
     figure: Any
     shape: tuple[Any, ...]  # equal where two figures differ only in their numbers and titles
 

@@ -1,30 +1,30 @@
-"""The page's HTML. A file's name and a field's text come from the visitor, so all text is escaped."""
+"""The page's HTML."""
 
 from __future__ import annotations
 
-from html import escape
+from markupsafe import Markup
 
 from gra_viz.pages.experiments.catalogue import CATALOGUE, LABELS, command
 from gra_viz.pages.experiments.state import ExperimentState
-from gra_viz.ui.sheet import button, file_input, select
+from gra_viz.render.html import Content, tag
+from gra_viz.ui.controls import button, file_input, select, tabs
+from gra_viz.ui.sheet import Parts
 from solver.study import Results
 from solver.study.results import table_text
 
 HINT = "Bars are one standard error. Pale dots are samples: click one to explore it."
 
 
-def controls(view: ExperimentState) -> dict[str, str]:
-    tabs = (
-        button(entry.title, "experiment", name, pressed=name == view.name)
-        for name, entry in CATALOGUE.items()
-    )
+def controls(view: ExperimentState) -> Parts:
     empty = "Press Run, or open the results of a study."
     if view.running or view.focus:
         empty = "Drawing…" if view.focus else "Measuring the first sample…"
     return {
-        "tabs": "".join(tabs),
-        "question": escape(CATALOGUE[view.name].question),
-        "form": "".join(_field(key, text) for key, text in view.form.items()),
+        "tabs": tabs(
+            "experiment", {name: entry.title for name, entry in CATALOGUE.items()}, view.name, css=None
+        ),
+        "question": CATALOGUE[view.name].question,
+        "form": [_field(key, text) for key, text in view.form.items()],
         "controls": button("Run", "run", css="primary", disabled=view.running)
         + button("Cancel", "cancel", disabled=not view.running)
         + file_input("Open a study’s results", "upload"),
@@ -35,60 +35,58 @@ def controls(view: ExperimentState) -> dict[str, str]:
     }
 
 
-def summary(results: list[Results]) -> dict[str, str]:
+def summary(results: list[Results]) -> Parts:
     summaries = {each.study.dim: each.summary() for each in results}
     headings, *lines = table_text(
         [{"dim": dim} | line for dim, each in summaries.items() for line in each.table]
     )
-    head = "".join(f'<th scope="col">{escape(heading)}</th>' for heading in headings)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in line)}</tr>" for line in lines)
+    head = tag("tr", (tag("th", heading, scope="col") for heading in headings))
+    body = (tag("tr", (tag("td", cell) for cell in line)) for line in lines)
     notes = dict.fromkeys(note for each in summaries.values() for note in each.notes)
     return {
-        "table": f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>" if lines else "",
-        "notes": "".join(f"<p>{escape(note)}</p>" for note in notes),
+        "table": tag("table", tag("thead", head), tag("tbody", body)) if lines else None,
+        "notes": [tag("p", note) for note in notes],
     }
 
 
-def _field(key: str, text: str) -> str:
-    half = ' class="half"' * (key in ("samples", "seed"))
-    hint = ' placeholder="none"' * key.isdigit()
-    return (
-        f'<label{half}>{LABELS[key]}<input type="text" maxlength="100" data-action="field-{key}" '
-        f'value="{escape(text)}"{hint}></label>'
-    )
+def _field(key: str, text: str) -> Content:
+    hint = "none" if key.isdigit() else None
+    field = tag("input", type="text", maxlength=100, data_action=f"field-{key}", value=text, placeholder=hint)
+    return tag("label", LABELS[key], field, css="half" if key in ("samples", "seed") else None)
 
 
-def _status(view: ExperimentState) -> str:
+def _status(view: ExperimentState) -> Content:
     done = sum(len(results.rows) for results in view.results)
     total = sum(results.study.total for results in view.results)
     if view.files:
         names = ", ".join(view.files[dim] for dim in sorted(view.files))
-        return f"<p>Opened {escape(names)}. Samples: {done:,}.</p>"
+        return tag("p", f"Opened {names}. Samples: {done:,}.")
     if view.running:
         waiting = " The server is busy, so they may be slow." * view.waiting
-        bar = f'<progress aria-label="Samples" value="{done}" max="{total}"></progress>'
-        return f"{bar}<p>{done:,} of {total:,} samples.{waiting}</p>"
+        bar = tag("progress", aria_label="Samples", value=done, max=total)
+        return bar + tag("p", f"{done:,} of {total:,} samples.{waiting}")
     if view.results:
-        return f"<p>{'Finished' if done == total else 'Stopped'}: {done:,} of {total:,}.</p>"
-    return ""
+        return tag("p", f"{'Finished' if done == total else 'Stopped'}: {done:,} of {total:,}.")
+    return None
 
 
-def _commands(view: ExperimentState) -> str:
-    def unbroken(text: str) -> str:  # a line may not end inside "--dim"
-        return " ".join(f"<span>{escape(word)}</span>" for word in text.split())
+def _commands(view: ExperimentState) -> Content:
+    # Each word is a span, so that a line does not end inside "--dim".
+    lines = [
+        tag("code", Markup(" ").join(tag("span", word) for word in command(results.study).split()))
+        for results in view.results
+    ]
+    return lines and [tag("p", "The same, as a command", css="muted"), *lines]
 
-    lines = "".join(f"<code>{unbroken(command(results.study))}</code>" for results in view.results)
-    return lines and f'<p class="muted">The same, as a command</p>{lines}'
 
-
-def _picker(view: ExperimentState) -> str:
+def _picker(view: ExperimentState) -> Content:
     if (focus := view.focus) is None:
-        return ""
+        return None
     lattices = view.lattices()
     chosen = next(name for name, first in lattices.items() if first[:2] == focus[:2])
     return (
-        f'<span class="muted">{HINT}</span>'
-        + select("Lattice", "lattice", {name: name for name in lattices}, chosen)
-        + f'<label>Sample <input type="number" min="0" data-action="sample" value="{focus.sample}"></label>'
-        + button("Open in the explorer", "open")
+        tag("span", HINT, css="muted"),
+        select("Lattice", "lattice", {name: name for name in lattices}, chosen),
+        tag("label", "Sample ", tag("input", type="number", min=0, data_action="sample", value=focus.sample)),
+        button("Open in the explorer", "open"),
     )

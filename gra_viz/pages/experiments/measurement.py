@@ -17,6 +17,8 @@ RUN_SECONDS = 180.0  # of work; waiting for a thread does not count
 
 
 class Measurement:
+    """The studies of one press of Run, and the samples that they have measured so far."""
+
     def __init__(self, studies: list[Study]) -> None:
         self.cancel = threading.Event()
         self.refusal = ""  # why the server ended it

@@ -13,6 +13,8 @@ from solver.study.base import Row
 
 @dataclass
 class ExperimentState:
+    """One experiment's form, its results, and the sample that is picked."""
+
     name: str
     form: dict[str, str]
     results: list[Results] = field(default_factory=list)  # one for each dimension

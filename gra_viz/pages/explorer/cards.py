@@ -1,117 +1,108 @@
-"""What the stage and the notes beside it show for a session's state. Pure functions, run in a pool."""
+"""What the stage and the notes beside it show for a session's state. These functions run in a pool."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
 from typing import NamedTuple
 
 import solver
 from gra_viz.render import markup
-from gra_viz.runs.links import CARDS, ViewOptions, selection_text
-from gra_viz.scenes import inspection, narration
+from gra_viz.render.html import tag
+from gra_viz.runs.links import ViewOptions
+from gra_viz.scenes import inspection, narration, palette
 from gra_viz.scenes.clusters import configurations_picture
-from gra_viz.scenes.inspection import Report
 from gra_viz.scenes.layouts import LAYOUTS
-from gra_viz.scenes.moment import TITLES, Moment
-from gra_viz.scenes.picture import Picture, Viewport
+from gra_viz.scenes.moment import Moment
+from gra_viz.scenes.picture import Path, Picture, Viewport
 from gra_viz.scenes.selection import Selection
-from gra_viz.ui.sheet import button, select
+from gra_viz.scenes.views import BESIDE, CARDS, VIEWS, together
+from gra_viz.ui.controls import button, caption, inspector, scrolling, select, tabs
+from gra_viz.ui.easel import Drawing, Easel
+from gra_viz.ui.sheet import Parts
 
 CANVASES = {
-    "clusters": "",
-    "graph": "",
-    "search": "",
-    "gain": "left",
-    "generations": "both",
-    "choice": "left",
+    name: next((VIEWS[tab].axes for tab in CARDS.get(name, [name]) if VIEWS[tab].axes), "")
+    for name, view in VIEWS.items()
+    if view.card in ("", name)
 }
-"""Each canvas, and its axes."""
+"""Each canvas, and its axes. A card's tabs share one canvas, and a view outside the cards has its own."""
 
 
 class Showing(NamedTuple):
+    """All that the pictures depend on."""
+
     moment: Moment
     view: ViewOptions
-    solved: solver.Result | None
+    solved: solver.Result | None = None
+    hover: Selection | None = None
 
     def name(self, canvas: str) -> str:
-        """The picture that a canvas shows, given the open tabs."""
-        if canvas == "clusters" and self.view.ladder:
-            return "ladder"
-        return "population" if canvas == "search" and self.view.population else canvas
+        """The view that a canvas shows, given the open tabs."""
+        return self.view.shown(canvas) if canvas in CARDS else canvas
 
     def picture(self, canvas: str, viewport: Viewport) -> Picture:
         if self.name(canvas) == "clusters" and self.solved:
-            caption = f"the tuned method’s best, {narration.number(self.solved.energy)}"
+            words = f"the tuned method’s best, {narration.number(self.solved.energy)}"
             return configurations_picture(
-                self.moment.scenes.geometry, self.solved.spins[None], viewport, caption
+                self.moment.scenes.geometry, self.solved.spins[None], viewport, words
             )
-        return self.moment.picture(self.name(canvas), viewport)
+        return VIEWS[self.name(canvas)].draw(self.moment, viewport)
 
 
-def headers(showing: Showing, pictures: Mapping[str, Picture], hover: Selection | None) -> dict[str, str]:
-    view, level = showing.view, showing.moment.level
-    tabs = {
-        "clusters": ("ladder", "ladder", view.ladder),
-        "search": ("population", "members", view.population),
-    }
-    parts = {}
-    for card in CARDS:
-        caption = pictures[card].caption if card in pictures else ""
-        if showing.name(card) == "ladder":
-            caption += ": click a level"
-        if hover and level.resolve(hover) and card == ("clusters" if view.enlarged == "" else view.enlarged):
-            caption = inspection.summary(level, hover)
-        title = f"<h2>{TITLES[card]}</h2>"
-        if card in tabs:
-            other, action, open_ = tabs[card]
-            title = button(TITLES[card], action, "0", css="tab", pressed=not open_)
-            title += button(TITLES[other], action, "1", css="tab", pressed=open_)
-        extra = select("Graph layout", "layout", LAYOUTS, view.layout) if card == "graph" else ""
-        enlarged = view.enlarged == card
-        name = "Show all views" if enlarged else f"Enlarge {TITLES[card].lower()}"
-        size = button("✕" if enlarged else "⤢", "view", "" if enlarged else card, name=name, title=name)
+def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]:
+    level = showing.moment.level
+    hovered, selected = level.resolve(showing.hover), level.resolve(showing.view.selection)
+
+    def marks(_: str, picture: Picture) -> list[Path]:
+        return picture.highlight(hovered, palette.HOVERED) + picture.highlight(selected)
+
+    drawing = easel.compose(
+        lambda canvas: (showing.moment, showing.name(canvas), showing.solved), showing.picture, marks, theme
+    )
+    return drawing, headers(showing, drawing.pictures) | legends(drawing.pictures) | notes(showing)
+
+
+def headers(showing: Showing, pictures: Mapping[str, Picture]) -> Parts:
+    view, level, hover = showing.view, showing.moment.level, showing.hover
+    parts: Parts = {}
+    for card, names in CARDS.items():
+        shown, enlarged = view.shown(card), view.enlarged_card == card
+        words = pictures[card].caption if card in pictures else ""
+        if shown == "ladder":
+            words += ": click a level"
+        if hover and level.resolve(hover) and card == (view.enlarged_card or "clusters"):
+            words = inspection.summary(level, hover)
+        titles = {name: VIEWS[name].title for name in names}
+        label = "Show all views" if enlarged else f"Enlarge {titles[card].lower()}"
         parts[f"{card}_header"] = (
-            f'{title}<span class="caption" title="{escape(caption)}">{escape(caption)}</span>{extra}{size}'
+            tabs("tab", titles, shown) if len(names) > 1 else tag("h2", titles[card]),
+            caption(words),
+            select("Graph layout", "layout", LAYOUTS, view.layout) if shown == "graph" else None,
+            button("✕" if enlarged else "⤢", "view", "" if enlarged else shown, name=label, title=label),
         )
     return parts
 
 
-def legends(pictures: Mapping[str, Picture]) -> dict[str, str]:
-    keys = {name: list(picture.legend) for name, picture in pictures.items()}
-    if "gain" in keys and "search" in keys:
-        keys["search"] += keys["gain"]
-    return {f"{name}_legend": markup.legend(legend) for name, legend in keys.items() if name != "gain"}
+def legends(pictures: Mapping[str, Picture]) -> Parts:
+    return {
+        f"{canvas}_legend": [
+            markup.legend(pictures[name].legend) for name in together(canvas) if name in pictures
+        ]
+        for canvas in pictures
+        if canvas not in BESIDE
+    }
 
 
-def notes(showing: Showing) -> dict[str, str]:
+def notes(showing: Showing) -> Parts:
     moment, selection = showing.moment, showing.view.selection
     step, level = moment.step, moment.level
     if selection and level.resolve(selection):
-        program = report(inspection.inspect(level, selection, moment.levels[level.depth + 1 :]))
+        program = inspector(inspection.inspect(level, selection, moment.levels[level.depth + 1 :]))
     else:
         flag = "" if step.line.startswith("M") else f"flag {'true' if step.flag else 'false'}"
-        program = (
-            f'<header><h2>The algorithm</h2><span class="caption">{flag}</span></header>'
-            f'<div class="scroll" tabindex="0" role="group" aria-label="Pseudo-code">{markup.pseudo_code(step)}</div>'
-        )
-    ledger = '<p class="muted">While parents are renormalized, each one’s energy is worked out here on both sides.</p>'
-    if level.depth:
-        constant = markup.notation(f"H_c = {narration.number(level.constant)}; by parent:")
-        ledger = f"<p>{constant}</p>{markup.table(inspection.ledger(level))}"
-    return {"sentence": escape(_sentence(showing)), "program": program, "ledger": ledger}
-
-
-def report(content: Report) -> str:
-    related = "".join(
-        button(label, "select", selection_text(selection)) for label, selection in content.related
-    )
-    return (
-        f'<header><h2 class="caption title">{escape(content.title)}</h2>'
-        f"{button('✕', 'select', name='Clear the selection')}</header>"
-        f'<div class="scroll" tabindex="0" role="group" aria-label="Details">'
-        f'{"".join(map(markup.table, content.tables))}<div class="related">{related}</div></div>'
-    )
+        program = tag("header", tag("h2", "The algorithm"), caption(flag))
+        program += scrolling("Pseudo-code", markup.pseudo_code(step))
+    return {"sentence": _sentence(showing), "program": program, "ledger": markup.ledger(level)}
 
 
 def _sentence(showing: Showing) -> str:

@@ -106,7 +106,7 @@ class Comparisons:
             if self._session.run.settings.problem == run.settings.problem:
                 self._lower_reference(as_reference(run.instance, job.result().energy))
                 self._session.solved = job.result()
-                self._session.set_view(ladder=False)
+                self._session.open_tab("clusters")
         finally:
             job.cancel()
             self._session.solving = None

@@ -9,8 +9,10 @@ import param
 
 import solver
 from gra_viz.pages.explorer.session import Session
+from gra_viz.render.html import tag
 from gra_viz.scenes.selection import Selection
-from gra_viz.ui.sheet import Action, button, checkbox, styled
+from gra_viz.ui.controls import button, checkbox
+from gra_viz.ui.sheet import Action, Parts, styled
 from solver import breakpoints
 from solver.stepping.steps import EVENT_KINDS
 
@@ -21,6 +23,8 @@ KINDS = {
 
 
 class DebugForm(pn.viewable.Viewer):
+    """The breakpoints that Continue runs to."""
+
     kind = param.Selector(objects=KINDS, label="Break on step kind")
     level = param.Integer(None, bounds=(0, None), label="On level")
     generation = param.Integer(None, bounds=(0, None), label="On generation")
@@ -108,30 +112,31 @@ class DebugForm(pn.viewable.Viewer):
                 step = stepper.back("stage")
 
         if depth:
-            self._session.set_view(by="stage", ladder=False)
+            self._session.open_tab("clusters")
+            self._session.set_view(by="stage")
             self._session.move(rewind)
 
-    def parts(self) -> dict[str, str]:
+    def parts(self) -> Parts:
         session = self._session
         no_parents = not (session.run and session.moment.level.depth)
-        return {
-            "debug_controls": '<div class="buttons">'
-            + checkbox("On a new best energy", "new_best", self.new_best)
-            + checkbox("On rule 5′", "rule", self.rule)
-            + button(
+        controls = (
+            checkbox("On a new best energy", "new_best", self.new_best),
+            checkbox("On rule 5′", "rule", self.rule),
+            button(
                 "Stop" if session.playing else "Continue",
                 "continue",
                 css="primary wide",
                 title="Run to the next breakpoint (C)",
-            )
-            + checkbox("Check invariants", "check", session.check_invariants)
-            + button(
+            ),
+            checkbox("Check invariants", "check", session.check_invariants),
+            button(
                 "Watch these clusters form",
                 "form_again",
                 css="wide",
                 disabled=no_parents,
                 title="Then Step adds one parent at a time",
-            )
-            + button("Send parents to workbench", "to_workbench", css="wide", disabled=no_parents)
-            + '</div><p class="muted">Click a site, a block or an edge to see why it is as it is.</p>'
-        }
+            ),
+            button("Send parents to workbench", "to_workbench", css="wide", disabled=no_parents),
+        )
+        hint = "Click a site, a block or an edge to see why it is as it is."
+        return {"debug_controls": (tag("div", controls, css="buttons"), tag("p", hint, css="muted"))}

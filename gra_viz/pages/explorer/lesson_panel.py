@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 from dataclasses import replace
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +12,13 @@ from gra_viz.lesson.facts import Facts, NotHere
 from gra_viz.lesson.stops import Stop, read_lesson
 from gra_viz.lesson.typeset import typeset
 from gra_viz.pages.explorer.session import Session
+from gra_viz.render.html import tag
 from gra_viz.runs import links
 from gra_viz.runs.links import Link
 from gra_viz.runs.presets import PRESETS
 from gra_viz.ui import pools
-from gra_viz.ui.sheet import Action, button, select
+from gra_viz.ui.controls import button, scrolling, select
+from gra_viz.ui.sheet import Action, Parts
 from solver.errors import Refusal
 
 ELSEWHERE = "The step on show does not have what this question is about. Press **Reset stop** to return."
@@ -39,6 +40,8 @@ def checked_lesson(path: Path) -> list[tuple[Stop, Link]]:
 
 
 class LessonPanel:
+    """The stop that a visitor is at, and its answer."""
+
     def __init__(self, session: Session, path: Path, refresh: Action) -> None:
         self._session, self._refresh = session, refresh
         self._last = 1  # where to rejoin
@@ -124,28 +127,29 @@ class LessonPanel:
 
         self._answering = session.tasks.start(show())
 
-    def parts(self) -> dict[str, str]:
+    def parts(self) -> Parts:
         if (number := self._number) is None:
             return {"lesson": ""}
         stop = self._lesson[number - 1][0]
         titles = {index: f"{index}. {stop.title}" for index, (stop, _) in enumerate(self._lesson, 1)}
-        question = ""
+        question = None
         if stop.question:
             label = "Show the answer" if self._answer is None else "Hide the answer"
-            reveal = button(label, "answer", title="A") if stop.answer else ""
-            answer = f'<div class="answer" role="status">{typeset(self._answer or "")}</div>'
-            question = f'<div class="question">{typeset(stop.question)}{reveal}{answer}</div>'
+            reveal = button(label, "answer", title="A") if stop.answer else None
+            answer = tag("div", typeset(self._answer or ""), css="answer", role="status")
+            question = tag("div", typeset(stop.question), reveal, answer, css="question")
+        moves = (
+            button("Previous", "stop", number - 1, disabled=number == 1, title="Page Up"),
+            button("Reset stop", "stop", number),
+            button("Next", "stop", number + 1, css="primary", title="Page Down")
+            if number < len(titles)
+            else button("Finish", "lesson", css="primary"),
+        )
+        leave = button("✕", "lesson", name="Leave the lesson")
         return {
-            "lesson": f"<header>{select('Lesson stop', 'stop', titles, number)}"
-            f"{button('✕', 'lesson', name='Leave the lesson')}</header>"
-            f'<div class="scroll" tabindex="0" role="group" aria-label="Lesson text">'
-            f"<h3>{escape(stop.title)}</h3>{typeset(stop.text)}{question}</div><footer>"
-            + button("Previous", "stop", number - 1, disabled=number == 1, title="Page Up")
-            + button("Reset stop", "stop", number)
-            + (
-                button("Next", "stop", number + 1, css="primary", title="Page Down")
-                if number < len(titles)
-                else button("Finish", "lesson", css="primary")
+            "lesson": (
+                tag("header", select("Lesson stop", "stop", titles, number), leave),
+                scrolling("Lesson text", tag("h3", stop.title), typeset(stop.text), question),
+                tag("footer", moves),
             )
-            + "</footer>"
         }

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from html import escape
 from typing import Any
 
 import panel as pn
 import param
 
 from gra_viz.pages.explorer.session import Session
+from gra_viz.render.html import tag
 from gra_viz.runs import links
 from gra_viz.runs.presets import DEFAULT, PRESETS
 from gra_viz.runs.settings import MODELS, File, Settings, files
 from gra_viz.scenes.narration import number
-from gra_viz.ui.sheet import Action, button, file_input, styled
+from gra_viz.ui.controls import button, file_input
+from gra_viz.ui.sheet import Action, Parts, styled
 from solver.problem.generators import COUPLINGS
 
 CUSTOM = "custom"
@@ -138,10 +139,10 @@ class ProblemForm(pn.viewable.Viewer):
             key = self._file[0] if self._file and self.model == "file" else ""
             self._session.change(Settings(file=key, **{name: getattr(self, name) for name in FIELDS}), start)
 
-    def parts(self) -> dict[str, str]:
+    def parts(self) -> Parts:
         session = self._session
         about = PRESETS[self.preset].point if self.preset != CUSTOM else ""
-        progress = ""
+        progress = None
         if session.solving:
             share, energy = session.solving
             words = (
@@ -149,7 +150,7 @@ class ProblemForm(pn.viewable.Viewer):
                 if math.isfinite(energy)
                 else "Starting; the first time, this compiles."
             )
-            progress = f'<progress aria-label="Solving" value="{min(share, 1):.2f}"></progress><p>{words}</p>'
+            progress = tag("progress", aria_label="Solving", value=f"{min(share, 1):.2f}") + tag("p", words)
         controls = [
             file_input("Upload a problem", "upload"),
             button("Restart", "restart", title="Go to this run’s random start"),
@@ -165,6 +166,4 @@ class ProblemForm(pn.viewable.Viewer):
                 title="Run the tuned method",
             ),
         ]
-        return {
-            "run_controls": f'<div class="buttons">{"".join(controls)}</div>{progress}<p>{escape(about)}</p>'
-        }
+        return {"run_controls": (tag("div", controls, css="buttons"), progress, tag("p", about))}

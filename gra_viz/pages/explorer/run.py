@@ -3,47 +3,30 @@
 from __future__ import annotations
 
 import threading
-from bisect import bisect_right
 from collections.abc import Callable
-from itertools import accumulate
 from typing import NamedTuple
 
 import solver
+from gra_viz.runs.outline import Outline
 from gra_viz.runs.settings import Settings, files
 from gra_viz.scenes.moment import Moment, SceneCache
 from gra_viz.ui import pools
-from solver.runtime.result import Generation
-from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Chapter, Timeline
 
-FAMILY_TICKS, OTHER_TICKS = 100, 6
-"""A chapter's length on the timeline: random starts and closings have few stages."""
 HEAVY_WORK = 250_000
 """Spins and bonds times population, above which a move may take long enough to delay other visitors."""
 HEAVY_GRAPH = 5_000
 """Spins and bonds, above which drawing a random graph may take as long. A lattice is made far faster."""
 
 
+def stepping_pool(settings: Settings) -> pools.Pool:
+    return pools.heavy if sum(settings.spins_and_bonds()) * settings.population > HEAVY_WORK else pools.quick
+
+
 def building_pool(settings: Settings) -> pools.Pool:
     """Where to make a run. A visitor's next edit cannot stop that job, so a few large ones would fill a pool."""
-    if settings.model == "file":
-        instance = files.get(settings.file).instance
-        terms = instance.size + len(instance.graph.neighbour) // 2
-    elif settings.model == "lattice":
-        terms = settings.size**settings.dim * (1 + settings.dim)
-    else:
-        terms = settings.size * (2 + (settings.degree if settings.model == "regular" else settings.size)) // 2
-        if terms > HEAVY_GRAPH:
-            return pools.heavy
-    return pools.heavy if terms * settings.population > HEAVY_WORK else pools.quick
-
-
-class Outline(NamedTuple):
-    """A whole run, worked out ahead of the viewer."""
-
-    places: list[Chapter]
-    ticks: list[int]  # where each starts on the timeline, and where the last one ends
-    history: tuple[Generation, ...]
+    slow = settings.model in ("regular", "sk") and sum(settings.spins_and_bonds()) > HEAVY_GRAPH
+    return pools.heavy if slow else stepping_pool(settings)
 
 
 class Position(NamedTuple):
@@ -56,8 +39,11 @@ class Position(NamedTuple):
 
 
 class Run:
+    """The instance, the Stepper and the outline behind what one visitor sees."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.pool = stepping_pool(settings)
         self.instance = settings.instance()
         self.file = files.get(settings.file) if settings.model == "file" else None
         self.scenes = SceneCache(self.instance)
@@ -66,11 +52,6 @@ class Run:
         self.closed = threading.Event()
         self._timelines = [self.stepper.timeline]
         self._moving = threading.Lock()  # a move outlives the task that was cancelled while awaiting it
-
-    @property
-    def pool(self) -> pools.Pool:
-        work = (self.instance.size + len(self.instance.graph.neighbour) // 2) * self.settings.population
-        return pools.heavy if work > HEAVY_WORK else pools.quick
 
     @property
     def description(self) -> str:
@@ -108,32 +89,10 @@ class Run:
         try:
             if self.closed.is_set():
                 timeline.abandon()
-            places = list(timeline.places())
-            breeds = (place.generation > 0 and place < timeline.closing(place.generation) for place in places)
-            ticks = [0, *accumulate(FAMILY_TICKS if family else OTHER_TICKS for family in breeds)]
-            return Outline(places, ticks, timeline.history(places[-1].generation + 1))
+            return Outline(timeline)
         finally:
             self._timelines.remove(timeline)
 
-    def tick(self, position: Position) -> int:
-        assert self.outline is not None
-        chapter = self.outline.places.index(position.place)
-        start, end = self.outline.ticks[chapter : chapter + 2]
-        return round(start + (end - start) * position.share)
-
     def scrub(self, tick: int) -> None:
         assert self.outline is not None
-        places, ticks, _ = self.outline
-        chapter = min(max(bisect_right(ticks, tick) - 1, 0), len(places) - 1)
-        stages = len(self.stepper.timeline.steps(places[chapter]))
-        stage = round(stages * (tick - ticks[chapter]) / (ticks[chapter + 1] - ticks[chapter]))
-        self.stepper.go(Cursor(places[chapter], min(max(stage, 0), stages - 1)))
-
-
-def open_at_first_renormalization(stepper: solver.Stepper) -> None:
-    """Or at the result, for a run that is over before it has one."""
-    if stepper.timeline.is_last(0):
-        stepper.finish()
-        return
-    stepper.seek("1.0.0")
-    stepper.run_until(lambda step: step.kind in ("renormalized", "children"), by="stage")
+        self.stepper.go(self.outline.cursor(self.stepper.timeline, tick))

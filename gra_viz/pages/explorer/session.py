@@ -15,12 +15,13 @@ import param
 
 import solver
 from gra_viz.pages.explorer.comparisons import Comparisons
-from gra_viz.pages.explorer.run import Run, building_pool, open_at_first_renormalization
+from gra_viz.pages.explorer.run import Run, building_pool
 from gra_viz.runs.links import VIEW_FIELDS, Link, ViewOptions
+from gra_viz.runs.outline import open_at_first_renormalization
 from gra_viz.runs.settings import Settings, files
 from gra_viz.scenes.moment import Moment
 from gra_viz.ui import pools
-from gra_viz.ui.sheet import Tasks
+from gra_viz.ui.tasks import Tasks
 
 Move = Callable[[solver.Stepper], object]
 
@@ -41,6 +42,8 @@ def _stride(count: int, by: str, stepper: solver.Stepper) -> None:
 
 
 class Session(param.Parameterized):
+    """The run on show, the step that it is at, and how the visitor is looking at it."""
+
     run = param.Parameter(doc="The Run on show.")
     position = param.Parameter()
     view = param.Parameter(default=ViewOptions())
@@ -83,6 +86,9 @@ class Session(param.Parameterized):
 
     def set_view(self, **changes: Any) -> None:
         self.view = replace(self.view, **changes)
+
+    def open_tab(self, name: str) -> None:
+        self.view = self.view.with_tab(name)
 
     def choose(self, field: str, text: str) -> None:
         """Set part of the view from the browser's text, which is checked as a link's field would be."""

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from html import escape
 
 import solver
 from gra_viz.pages.explorer.session import SPEEDS, Session
+from gra_viz.render.html import Content, tag
 from gra_viz.scenes import narration
-from gra_viz.ui.sheet import Action, button, select
+from gra_viz.ui.controls import button, select, tabs
+from gra_viz.ui.sheet import Action, Parts
 from solver.stepping.stepper import GRANULARITIES
 
 
 class Transport:
+    """The controls that move through a run."""
+
     def __init__(self, session: Session) -> None:
         self.session = session
         self.actions: dict[str, Action] = {
@@ -43,7 +46,7 @@ class Transport:
     def _hurry(self, notches: int) -> None:
         self.session.speed = SPEEDS[min(max(SPEEDS.index(self.session.speed) + notches, 0), len(SPEEDS) - 1)]
 
-    def parts(self) -> dict[str, str]:
+    def parts(self) -> Parts:
         session, idle = self.session, self.session.run is None
         moves = [
             button("Back", "back", title="One step back (←)", disabled=idle),
@@ -53,28 +56,40 @@ class Transport:
             button("Pause" if session.playing else "Play", "play", title="Space", disabled=idle),
         ]
         speed = select("Speed", "speed", {speed: f"{speed} per second" for speed in SPEEDS}, session.speed)
-        grains = "".join(button(by, "by", by, pressed=by == session.view.by) for by in GRANULARITIES)
+        grains = tabs("by", {by: by for by in GRANULARITIES}, session.view.by, css=None)
         transport = (
-            f'<div class="row moves">{"".join(moves)}</div>{speed}'
-            f'<div class="row" role="group" aria-label="Step size"><span class="label">by</span>{grains}</div>'
-            f'<span class="status" role="status">{"" if idle else escape(session.status)}</span>'
+            tag("div", moves, css="row moves"),
+            speed,
+            tag(
+                "div", tag("span", "by", css="label"), grains, css="row", role="group", aria_label="Step size"
+            ),
+            tag("span", "" if idle else session.status, css="status", role="status"),
         )
-        return {"transport": transport, "place": "&nbsp;" if idle else self._place()}
+        return {"transport": transport, "place": "\N{NO-BREAK SPACE}" if idle else self._place()}
 
-    def _place(self) -> str:
-        run, position = self.session.run, self.session.position
+    def _place(self) -> Content:
+        outline, position = self.session.run.outline, self.session.position
         step = position.moment.step
         where = narration.breadcrumb(step, position.families)
-        scale, marks = "disabled", ""
-        if run.outline:
-            places, ticks, _ = run.outline
-            scale = f'max="{ticks[-2]}" value="{run.tick(position)}"'
-            starts = (tick for place, tick in zip(places, ticks, strict=False) if place.number == 0)
-            marks = "".join(f'<option value="{tick}"></option>' for tick in starts)
+        scale: dict[str, object] = {"disabled": True}
+        starts = []
+        if outline:
+            scale = {"max": outline.ticks[-2], "value": outline.tick(position.place, position.share)}
+            starts = [
+                tick for place, tick in zip(outline.places, outline.ticks, strict=False) if place.number == 0
+            ]
         return (
-            f'<span class="where"><b>{where}</b><span class="muted">{narration.sizes(step)}</span></span>'
-            f'<input type="range" data-action="scrub" list="generations" aria-label="Timeline" '
-            f'aria-valuetext="{where}" title="The whole run, with a mark at each generation" {scale}>'
-            f'<datalist id="generations">{marks}</datalist>'
-            f'<span class="address muted" title="This step’s address, for Stepper.seek">{step.address}</span>'
+            tag("span", tag("b", where), tag("span", narration.sizes(step), css="muted"), css="where"),
+            tag(
+                "input",
+                type="range",
+                data_action="scrub",
+                list="generations",
+                aria_label="Timeline",
+                aria_valuetext=where,
+                title="The whole run, with a mark at each generation",
+                **scale,
+            ),
+            tag("datalist", (tag("option", value=tick) for tick in starts), id="generations"),
+            tag("span", step.address, css="address muted", title="This step’s address, for Stepper.seek"),
         )

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from html import escape
 from typing import Any, NamedTuple
 
 from gra_viz.pages.explorer.session import Session
+from gra_viz.render.html import Content, tag
 from gra_viz.runs import limits
 from gra_viz.runs.presets import DEFAULT
 from gra_viz.runs.settings import File, files
 from gra_viz.ui import pools
-from gra_viz.ui.sheet import Action, checkbox, select, uploaded
+from gra_viz.ui.controls import checkbox, select, uploaded
+from gra_viz.ui.sheet import Action, Parts
 from solver import formats
 from solver.errors import Refusal
 
@@ -81,33 +82,35 @@ class UploadForm:
             settings = replace(settings, population=DEFAULT.population)
         self._session.change(settings)
 
-    def parts(self) -> dict[str, str]:
+    def parts(self) -> Parts:
         upload, run = self._upload, self._session.run
         on_show = run and run.file and upload and upload.key == run.settings.file
-        read_as = f"<p>{escape(run.description)}</p>" if run and run.file else ""
-        problems = _problem_menu(upload) if upload and upload.problems else ""
+        read_as = tag("p", run.description) if run and run.file else None
+        problems = _problem_menu(upload) if upload and upload.problems else None
         if upload and problems and upload.problem is None:
-            return {"reading": f"<p>{escape(upload.name)} holds several problems.</p>{problems}"}
+            return {"reading": (tag("p", f"{upload.name} holds several problems."), problems)}
         if upload is None or (upload.convention and not on_show):
             return {"reading": read_as}
         options = ({} if upload.convention else {"": "Choose…"}) | {name: name for name in upload.choices}
         # A cut, or a file that says so, is maximized whatever the box says.
         maximized = on_show and run and run.file and run.file.instance.objective.maximize
         always_maximized = maximized and not upload.maximize
-        meanings = (
-            f'<p class="muted"><b>{name}</b>: {escape(formats.CONVENTIONS[name])}</p>'
+        meanings = [
+            tag("p", tag("b", name), f": {formats.CONVENTIONS[name]}", css="muted")
             for name in ([upload.convention] if upload.convention else upload.choices)
-        )
+        ]
         return {
-            "reading": (read_as if on_show else f"<p>What do the numbers in {escape(upload.name)} mean?</p>")
-            + problems
-            + select("Convention", "convention", options, upload.convention)
-            + ("" if always_maximized else checkbox("Maximize instead", "maximize", upload.maximize))
-            + "".join(meanings)
+            "reading": (
+                read_as if on_show else tag("p", f"What do the numbers in {upload.name} mean?"),
+                problems,
+                select("Convention", "convention", options, upload.convention),
+                None if always_maximized else checkbox("Maximize instead", "maximize", upload.maximize),
+                meanings,
+            )
         }
 
 
-def _problem_menu(upload: Upload) -> str:
+def _problem_menu(upload: Upload) -> Content:
     options = {str(number): f"{number}: {name}" for number, name in enumerate(upload.problems, 1)}
     options = options if upload.problem else {"": "Choose…"} | options
-    return f"<p>{select('Problem', 'problem', options, str(upload.problem or ''))}</p>"
+    return tag("p", select("Problem", "problem", options, str(upload.problem or "")))

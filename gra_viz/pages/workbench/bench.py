@@ -38,6 +38,8 @@ EXAMPLE_COUPLINGS_ACROSS = (1.5, -0.5, 1, -1, 1, 0.5, -1.5, 1, -0.5, 0.5, -1, 1)
 
 @dataclass(frozen=True, eq=False)
 class Bench:
+    """A problem with parents on it, and perhaps the labels that a user's program gave them."""
+
     wiring: Wiring
     parents: Spins  # (k, N), read-only
     labels: tuple[str, ...] | None = None  # the user's own cluster for each site

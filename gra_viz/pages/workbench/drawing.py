@@ -1,23 +1,23 @@
-"""From a desk to everything that the browser shows. It touches no Bokeh model, so it runs in a pool."""
+"""From a state to everything that the browser shows. It touches no Bokeh model, so it runs in a pool."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
-from gra_viz.pages.explorer.screen import Drawing
 from gra_viz.pages.workbench import parts
 from gra_viz.pages.workbench.bond_picture import bonds_picture
 from gra_viz.pages.workbench.pictures import clusters_picture, labels_picture, parents_picture
 from gra_viz.pages.workbench.state import WorkbenchState
-from gra_viz.render.canvas import Columns, path_data, picture_data
 from gra_viz.scenes import palette
 from gra_viz.scenes.graph import graph_picture
 from gra_viz.scenes.level import NO_SITES, Level
 from gra_viz.scenes.picture import Path, Picture, Viewport
 from gra_viz.scenes.search import SearchState, gain_picture, search_picture
 from gra_viz.scenes.selection import Selection, Spot
+from gra_viz.ui.easel import Drawing, Easel
+from gra_viz.ui.sheet import Parts
 
 CANVASES = {"parents": "", "clusters": "", "tool": "", "gain": "left", "graph": ""}
 """Each canvas, and its axes."""
@@ -46,40 +46,23 @@ def picture(state: WorkbenchState, canvas: str, viewport: Viewport) -> Picture:
     return search_picture(SearchState(Level(bench.wiring.geometry), spins, growth, caption), viewport)
 
 
-class Painter:
-    """Remembers its last pictures, so that a moving pointer redraws only the highlights."""
-
-    def __init__(self) -> None:
-        self._drawn: dict[str, tuple[tuple[object, ...], Picture]] = {}
-
-    def compose(
-        self,
-        state: WorkbenchState,
-        sizes: Mapping[str, Viewport],
-        theme: str,
-        hover: tuple[str, Selection] | None,
-    ) -> Drawing:
-        searching = (state.search, state.event)
-        causes = {
-            "parents": state.parent,
-            "tool": (state.tool, state.parent, state.ends, searching),
-            "gain": searching,
-            "graph": state.layout,
-        }
-        drawn = {}
-        data: dict[str, dict[str, Columns]] = {}
-        for canvas, viewport in sizes.items():
-            cause = (state.bench, viewport, theme, causes.get(canvas))
-            if canvas in self._drawn and self._drawn[canvas][0] == cause:
-                drawn[canvas], data[canvas] = self._drawn[canvas], {}
-            else:
-                drawn[canvas] = cause, picture(state, canvas, viewport)
-                data[canvas] = picture_data(drawn[canvas][1], theme)
-            data[canvas]["highlight"] = path_data(_marks(state, canvas, drawn[canvas][1], hover), theme)
-        pictures = {canvas: shown for canvas, (_, shown) in drawn.items()}
-        html = parts.headers(state, pictures, hover) | parts.notes(state)
-        self._drawn = drawn
-        return Drawing(pictures, data, html)
+def compose(
+    state: WorkbenchState, easel: Easel, theme: str, hover: tuple[str, Selection] | None
+) -> tuple[Drawing, Parts]:
+    searching = (state.search, state.event)
+    causes = {
+        "parents": state.parent,
+        "tool": (state.tool, state.parent, state.ends, searching),
+        "gain": searching,
+        "graph": state.layout,
+    }
+    drawing = easel.compose(
+        lambda canvas: (state.bench, causes.get(canvas)),
+        partial(picture, state),
+        partial(_marks, state, hover=hover),
+        theme,
+    )
+    return drawing, parts.headers(state, drawing.pictures, hover) | parts.notes(state)
 
 
 def _marks(

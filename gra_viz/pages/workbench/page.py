@@ -1,4 +1,4 @@
-"""The workbench's page: it turns clicks into changes of a desk, one after another, and draws the latest."""
+"""The workbench's page: it turns clicks into changes of a state, one after another, and draws the latest."""
 
 from __future__ import annotations
 
@@ -10,78 +10,67 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import panel as pn
 import param
 
-from gra_viz.pages.explorer.screen import viewports
 from gra_viz.pages.workbench import parts
 from gra_viz.pages.workbench.bench import Bench
-from gra_viz.pages.workbench.drawing import CANVASES, Painter
+from gra_viz.pages.workbench.drawing import CANVASES, compose
 from gra_viz.pages.workbench.loading import example_file, load
 from gra_viz.pages.workbench.pictures import shown_parents
 from gra_viz.pages.workbench.state import TOOLS, WorkbenchState
-from gra_viz.render.canvas import Canvas
-from gra_viz.runs.links import parse_selection
+from gra_viz.render.html import source, template
+from gra_viz.runs.links import Link, parse_selection
 from gra_viz.scenes.layouts import LAYOUTS
-from gra_viz.scenes.picture import Picture, Viewport
+from gra_viz.scenes.picture import Viewport
 from gra_viz.scenes.selection import Selection
 from gra_viz.ui import pools
-from gra_viz.ui.sheet import CARDS_CSS, Action, Sheet, Tasks, batch, file_input, notice, uploaded
+from gra_viz.ui.controls import file_input, uploaded
+from gra_viz.ui.easel import Easel
+from gra_viz.ui.page import Page
+from gra_viz.ui.sheet import Action, Sheet
 
 STATIC = Path(__file__).with_name("static")
-TEMPLATE = (STATIC / "bench.html").read_text(encoding="utf-8")
-CSS = CARDS_CSS + (STATIC / "bench.css").read_text(encoding="utf-8")
+TEMPLATE = template(
+    STATIC / "bench.html",
+    configurations=file_input("Load configurations", "load_configurations"),
+    labels=file_input("Load labels", "load_labels"),
+    example=quote(example_file()),
+)
+CSS = source(STATIC / "bench.css")
 PREFIX = "bench_"
-SMALL_FILE = 200_000
 
 Change = Callable[[WorkbenchState], WorkbenchState]
 
 
-class WorkbenchPage(pn.viewable.Viewer):
+class WorkbenchPage(Page):
+    """A bench of parents that can be edited, with the clusters and the block spins that follow from them."""
+
+    NOTICE = "bench_notice"
     bench = param.ClassSelector(
         class_=Bench, doc="What is on show. Setting it is an edit that can be undone."
     )
-    dark = param.Boolean()
 
-    def __init__(self, bench: Bench | None = None, **options: Any) -> None:
-        super().__init__(bench=bench or Bench.example(), **options)
-        self._desk = WorkbenchState(self.bench, self.bench, tool="labels" if self.bench.labels else "bonds")
+    def __init__(self, open_link: Callable[[Link], object]) -> None:
+        super().__init__(open_link)
+        self.bench = Bench.example()
+        self._state = WorkbenchState(self.bench, self.bench, tool="labels" if self.bench.labels else "bonds")
+        self._shown = self._state
         self._typed = dict(parts.FIELDS)
         self._hover: tuple[str, Selection] | None = None
-        self._notice = ""
-        self._tasks, self._turn = Tasks(self._notify), asyncio.Lock()
-
-        self._canvases = {name: Canvas(PREFIX + name, axes) for name, axes in CANVASES.items()}
-        self._painter, self._shown = Painter(), self._desk
-        self._pictures: dict[str, Picture] = {}
-        self._viewports: dict[str, Viewport] = {}
-        self._drawing: asyncio.Task[None] | None = None
-        self._stale = False
+        self._turn = asyncio.Lock()
+        self.easel = Easel(CANVASES, PREFIX)
         self.sheet = Sheet(
-            TEMPLATE.format(
-                configurations=file_input("Load configurations", "load_configurations"),
-                labels=file_input("Load labels", "load_labels"),
-                example=quote(example_file()),
-            ),
+            TEMPLATE,
             actions=self._actions(),
-            slots={
-                PREFIX + name: pn.pane.Bokeh(canvas.figure, margin=0)
-                for name, canvas in self._canvases.items()
-            },
-            failed=self._tasks.failed,
+            slots=self.easel.slots(),
+            failed=self.tasks.failed,
             css=CSS,
-            parts=parts.controls(self._desk, self._typed) | parts.headers(self._desk, {}, None),
-            states=_states(self._desk),
             sizing_mode="stretch_both",
         )
+        controls = parts.controls(self._state, self._typed) | parts.headers(self._state, {}, None)
+        self.sheet.write(controls, _states(self._state))
         self.param.watch(self._given, "bench")
-        self.param.watch(self._refresh, "dark")
-
-    def __panel__(self) -> Sheet:
-        return self.sheet
-
-    def close(self) -> None:
-        self._tasks.close()
+        self.param.watch(self.redraw.request, "dark")
 
     def _actions(self) -> dict[str, Action]:
         typed = self._typed
@@ -121,17 +110,17 @@ class WorkbenchPage(pn.viewable.Viewer):
         }
 
         def queue(change: Callable[[WorkbenchState, Any], WorkbenchState], value: Any) -> None:
-            self._tasks.start(self._change(lambda state: change(state, value)))
+            self.tasks.start(self._change(lambda state: change(state, value)))
 
         return {
             **{name: partial(queue, change) for name, change in changes.items()},
             **{f"type_{field}": partial(self._type, field) for field in parts.FIELDS},
-            "load_configurations": lambda value: self._tasks.start(self._load(value, labels=False)),
-            "load_labels": lambda value: self._tasks.start(self._load(value, labels=True)),
+            "load_configurations": lambda value: self.tasks.start(self._load(value, labels=False)),
+            "load_labels": lambda value: self.tasks.start(self._load(value, labels=True)),
             "resize": self._resize,
             "tap": self._tap,
             "hover": self._point,
-            "dismiss": lambda _: self._notify(""),
+            "dismiss": lambda _: self.notify(""),
         }
 
     def _type(self, field: str, text: Any) -> None:
@@ -139,48 +128,45 @@ class WorkbenchPage(pn.viewable.Viewer):
             async with self._turn:
                 self._typed[field] = str(text)[:200]
 
-        self._tasks.start(in_turn())
+        self.tasks.start(in_turn())
 
     async def _change(self, change: Change, pool: pools.Pool = pools.quick) -> None:
-        """A change that raises leaves the desk as it was."""
+        """A change that raises leaves the state as it was."""
         async with self._turn:
-            before = self._desk
+            before = self._state
             state = await pool.run(change, before)
-            if self._desk is not before:  # another bench was given meanwhile
+            if self._state is not before:  # another bench was given meanwhile
                 return
             if state.ends is not before.ends:
                 names = [str(state.bench.instance.labels[site]) for site in state.ends]
                 self._typed.update(zip(("one", "other"), [*names, "", ""], strict=False))
-            self._desk, self._notice = state, ""
+            self._state = state
+            self.notify("")
             self.bench = state.bench
-            self._refresh()
+            self.redraw.request()
 
     async def _load(self, value: Any, labels: bool) -> None:
         name, content = uploaded(value)
-        small = len(content) < SMALL_FILE and not content.startswith(b"\x1f\x8b")
         await self._change(
-            lambda state: _loaded(state, state.bench, name, content, labels),
-            pools.quick if small else pools.heavy,
+            lambda state: _loaded(state, state.bench, name, content, labels), pools.for_upload(content)
         )
 
     def _given(self, _: object) -> None:
-        if self.bench is not self._desk.bench:
-            self._desk = self._desk.open(self.bench, "")
-            self._refresh()
+        if self.bench is not self._state.bench:
+            self._state = self._state.open(self.bench, "")
+            self.redraw.request()
 
     def _hit(self, place: list[Any] | None) -> tuple[str, int, Selection] | None:
         """The canvas, which of its regions, and what lies there."""
-        if not place:
-            return None
-        canvas = str(place[0]).removeprefix(PREFIX)
-        for index, region in enumerate(self._pictures.get(canvas, Picture.empty()).regions):
-            if hit := region.hit(float(place[1]), float(place[2])):
+        canvas, picture, x, y = self.easel.pointed_at(place)
+        for index, region in enumerate(picture.regions):
+            if hit := region.hit(x, y):
                 return canvas, index, hit
         return None
 
     def _tap(self, place: list[Any]) -> None:
         shown, found = self._shown, self._hit(place)
-        viewport = self._pictures[found[0]].viewport if found else Viewport()
+        viewport = self.easel.pictures[found[0]].viewport if found else Viewport()
 
         def change(state: WorkbenchState) -> WorkbenchState:
             if found is None:
@@ -197,54 +183,38 @@ class WorkbenchPage(pn.viewable.Viewer):
                 return state.start_search(hit.items[0])
             return state.select(None if hit == state.selection else hit)
 
-        self._tasks.start(self._change(change))
+        self.tasks.start(self._change(change))
 
     def _point(self, place: list[Any] | None) -> None:
         found = self._hit(place)
         if (hover := found and (found[0], found[2])) != self._hover:
             self._hover = hover
-            self._refresh()
+            self.redraw.request()
 
     def _resize(self, report: dict[str, Any]) -> None:
-        sizes = {name.removeprefix(PREFIX): size for name, size in viewports(report).items()}
-        self._viewports = {name: size for name, size in sizes.items() if name in CANVASES}
-        self._refresh()
+        self.easel.resize(report)
+        self.redraw.request()
 
-    def _notify(self, text: str) -> None:
-        self._notice = text
-        self.sheet.write(bench_notice=notice(text))
-
-    def _refresh(self, *_: object) -> None:
-        self._stale = True
-        if self._viewports and (self._drawing is None or self._drawing.done()):
-            self._drawing = self._tasks.start(self._draw())
-
-    async def _draw(self) -> None:
-        while self._stale:
-            self._stale = False
-            state, theme = self._desk, "dark" if self.dark else "light"
-            if self._hover and max(self._hover[1].items) >= state.bench.instance.size:
-                self._hover = None  # it rests on a picture of a larger bench
-            # The painter remembers its pictures as drawn, so it is kept only if they reach the canvases.
-            painter, self._painter = self._painter, Painter()
-            drawing = await pools.quick.run(painter.compose, state, self._viewports, theme, self._hover)
-            html = drawing.parts | await pools.quick.run(parts.controls, state, self._typed)
-            with batch(self.sheet):
-                for name, data in drawing.data.items():
-                    self._canvases[name].show(drawing.pictures[name], data, theme)
-                html["bench_notice"] = notice(self._notice)
-                self.sheet.param.update(parts={**self.sheet.parts, **html}, states=_states(state))
-            self._painter, self._shown, self._pictures = painter, state, drawing.pictures
+    async def draw(self) -> None:
+        state = self._state
+        if self._hover and max(self._hover[1].items) >= state.bench.instance.size:
+            self._hover = None  # It rests on a picture of a larger bench.
+        drawing, html = await pools.quick.run(compose, state, self.easel, self.theme, self._hover)
+        html |= await pools.quick.run(parts.controls, state, self._typed)
+        with self.sheet.batch():
+            self.easel.show(drawing)
+            self.sheet.write(html, _states(state))
+        self._shown = state
 
 
 def _loaded(state: WorkbenchState, onto: Bench, name: str, content: bytes, labels: bool) -> WorkbenchState:
     return state.open(*load(onto, name, content, labels=labels))
 
 
-def _states(state: WorkbenchState) -> dict[str, str]:
+def _states(state: WorkbenchState) -> dict[str, object]:
     return {
         "tool": state.tool,
         "view": state.enlarged,
-        "selected": str(state.selection is not None).lower(),
-        "labelled": str(state.bench.labels is not None).lower(),
+        "selected": state.selection is not None,
+        "labelled": state.bench.labels is not None,
     }

@@ -1,22 +1,24 @@
-"""The page's HTML for a desk. Everything that comes from a user is escaped."""
+"""The page's HTML for a state of the workbench."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
 
-from gra_viz.pages.explorer.cards import report
+from markupsafe import Markup
+
 from gra_viz.pages.workbench import words
 from gra_viz.pages.workbench.bench import MOST_PARENTS
 from gra_viz.pages.workbench.state import TOOLS, WorkbenchState
 from gra_viz.pages.workbench.wiring import REACHES
 from gra_viz.render import markup
+from gra_viz.render.html import Content, tag
 from gra_viz.scenes import inspection
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.narration import count, number
 from gra_viz.scenes.picture import Picture
 from gra_viz.scenes.selection import Selection
-from gra_viz.ui.sheet import button, select
+from gra_viz.ui.controls import button, caption, inspector, select, tabs
+from gra_viz.ui.sheet import Parts
 
 CARDS = {
     "parents": "Parents",
@@ -34,13 +36,15 @@ FAULT_NAMES = {
 }
 
 
-def controls(state: WorkbenchState, typed: Mapping[str, str]) -> dict[str, str]:
+def controls(state: WorkbenchState, typed: Mapping[str, str]) -> Parts:
     bench, k = state.bench, len(state.bench.parents)
 
-    def field(label: str, name: str) -> str:
-        return (
-            f'<label>{label} <input type="text" data-action="type_{name}" value="{escape(typed[name])}" '
-            'autocomplete="off" spellcheck="false"></label>'
+    def field(label: str, name: str) -> Markup:
+        plain = {"autocomplete": "off", "spellcheck": "false"}
+        return tag(
+            "label",
+            f"{label} ",
+            tag("input", type="text", data_action=f"type_{name}", value=typed[name], **plain),
         )
 
     reaches = (
@@ -49,7 +53,7 @@ def controls(state: WorkbenchState, typed: Mapping[str, str]) -> dict[str, str]:
     )
     parents = {parent: f"parent {parent + 1}" for parent in range(k)}
     tools = {
-        "bonds": f'<p role="status">{escape(words.bond_sentence(state))}</p>'
+        "bonds": tag("p", words.bond_sentence(state), role="status")
         + _form(field("From site", "one"), field("to site", "other"), _submit("Pick", "pick"))
         + _form(
             field("New J", "coupling"), _submit("Set J", "set_bond"), button("Remove bond", "remove_bond")
@@ -58,11 +62,11 @@ def controls(state: WorkbenchState, typed: Mapping[str, str]) -> dict[str, str]:
         "labels": _faults(state),
     }
     return {
-        "bench_reach": "".join(reaches),
+        "bench_reach": list(reaches),
         "bench_history": button("Undo", "undo", disabled=not state.past)
         + button("Redo", "redo", disabled=not state.future)
         + button("Reset", "reset", disabled=bench is state.origin, title="To how this bench began"),
-        "bench_status": f'<span title="{escape(state.status)}">{escape(state.status)}</span>',
+        "bench_status": tag("span", state.status, title=state.status),
         "bench_lattice": _form(field("Sides", "sides"), _submit("New lattice", "new_lattice")),
         "bench_parent_controls": select("Current parent", "parent", parents, state.parent)
         + button(
@@ -78,16 +82,16 @@ def controls(state: WorkbenchState, typed: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def _form(*items: str) -> str:
+def _form(*items: Content) -> Markup:
     """Enter presses its submit button. As a "dialog", it sends no request."""
-    return f'<form method="dialog" class="line">{"".join(items)}</form>'
+    return tag("form", items, method="dialog", css="line")
 
 
-def _submit(label: str, action: str) -> str:
-    return button(label, action).replace('type="button"', 'type="submit"')
+def _submit(label: str, action: str) -> Markup:
+    return button(label, action, type="submit")
 
 
-def _search(state: WorkbenchState) -> str:
+def _search(state: WorkbenchState) -> Markup:
     search, event = state.search, state.event
     last = len(search.events) - 1 if search else 0
     flipped = search is not None and bool((search.flips <= event).any())
@@ -114,18 +118,16 @@ def _search(state: WorkbenchState) -> str:
             disabled=not flipped,
         ),
     )
-    return (
-        f'<div class="line">{"".join(moves)}</div><p role="status">{escape(words.search_sentence(state))}</p>'
-    )
+    return tag("div", moves, css="line") + tag("p", words.search_sentence(state), role="status")
 
 
-def _faults(state: WorkbenchState) -> str:
+def _faults(state: WorkbenchState) -> Markup:
     if state.bench.labels is None:
-        return (
-            "<p>Load the labels that your own program gives these parents, one for each site, "
-            "from CSV or .npz. They are drawn here, and each fault is listed and marked.</p>"
-            f'<div class="line">{button("Try the example file", "example_file")}</div>'
+        advice = (
+            "Load the labels that your own program gives these parents, one for each site, "
+            "from CSV or .npz. They are drawn here, and each fault is listed and marked."
         )
+        return tag("p", advice) + tag("div", button("Try the example file", "example_file"), css="line")
     faults = state.bench.faults
     verdict = (
         f"{count(len(faults), 'fault')}. Choose one to see its sites."
@@ -134,44 +136,41 @@ def _faults(state: WorkbenchState) -> str:
     )
     start = (state.fault or 0) // FAULTS_AT_A_TIME * FAULTS_AT_A_TIME
     shown = range(len(faults))[start : start + FAULTS_AT_A_TIME]
-    items = [
-        f'<li><button type="button" data-action="fault" data-value="{place}" '
-        f'aria-pressed="{str(place == state.fault).lower()}">'
-        f"<b>{FAULT_NAMES[faults[place].kind]}:</b> {escape(faults[place].message)}</button></li>"
+    labels = {
+        place: (tag("b", f"{FAULT_NAMES[faults[place].kind]}:"), f" {faults[place].message}")
         for place in shown
-    ]
-    turns = button("Earlier faults", "fault", start - 1) if start else ""
-    if len(faults) > shown.stop:
-        turns += button(f"{len(faults) - shown.stop:,} more", "fault", shown.stop)
-    return (
-        f'<div class="line"><p role="status">{verdict}</p>'
-        f"{button('Clear', 'clear_labels', name='Clear the labels')}</div>"
-        f'<div class="scroll"><ol class="faults" aria-label="Faults">{"".join(items)}</ol>'
-        f'<div class="line">{turns}</div></div>'
+    }
+    items = (
+        tag("li", button(labels[place], "fault", place, pressed=place == state.fault)) for place in shown
+    )
+    turns = (
+        button("Earlier faults", "fault", start - 1) if start else None,
+        button(f"{len(faults) - shown.stop:,} more", "fault", shown.stop)
+        if len(faults) > shown.stop
+        else None,
+    )
+    clear = button("Clear", "clear_labels", name="Clear the labels")
+    return tag("div", tag("p", verdict, role="status"), clear, css="line") + tag(
+        "div",
+        tag("ol", items, css="faults", aria_label="Faults"),
+        tag("div", turns, css="line"),
+        css="scroll",
     )
 
 
 def headers(
     state: WorkbenchState, pictures: Mapping[str, Picture], hover: tuple[str, Selection] | None
-) -> dict[str, str]:
-    """With the legends. `hover` names the card under the pointer, and what is there."""
-    parts = {}
+) -> Parts:
+    """The cards' headers and legends. `hover` names the card under the pointer, and what is there."""
+    parts: Parts = {}
     for card, title in CARDS.items():
-        picture = pictures.get(card, Picture.empty())
-        caption = _pointed_at(state, *hover) if hover and hover[0] == card else picture.caption
-        heading = f"<h2>{title}</h2>"
-        if card == "tool":
-            heading = "".join(
-                button(name, "tool", tool, css="tab", pressed=tool == state.tool)
-                for tool, name in TOOLS.items()
-            )
-        enlarged = state.enlarged == card
+        picture, enlarged = pictures.get(card, Picture.empty()), state.enlarged == card
         name = "Show the whole bench" if enlarged else f"Enlarge {title.lower()}"
-        size = button("✕" if enlarged else "⤢", "enlarge", "" if enlarged else card, name=name, title=name)
-        if card == "graph":
-            size = select("Arrangement of the blocks", "layout", LAYOUTS, state.layout) + size
         parts[f"bench_{card}_header"] = (
-            f'{heading}<span class="caption" title="{escape(caption)}">{escape(caption)}</span>{size}'
+            tabs("tool", TOOLS, state.tool) if card == "tool" else tag("h2", title),
+            caption(_pointed_at(state, *hover) if hover and hover[0] == card else picture.caption),
+            select("Arrangement of the blocks", "layout", LAYOUTS, state.layout) if card == "graph" else None,
+            button("✕" if enlarged else "⤢", "enlarge", "" if enlarged else card, name=name, title=name),
         )
         chart = pictures["gain"].legend if card == "tool" and "gain" in pictures else []
         parts[f"bench_{card}_legend"] = markup.legend(picture.legend + chart)
@@ -190,17 +189,13 @@ def _pointed_at(state: WorkbenchState, card: str, hover: Selection) -> str:
     return inspection.summary(bench.level, hover)
 
 
-def notes(state: WorkbenchState) -> dict[str, str]:
+def notes(state: WorkbenchState) -> Parts:
     level, selection = state.bench.level, state.inspected
-    details = (
-        '<header><h2>Inspector</h2></header><p class="muted">Click a site of the clusters, '
-        "or a block or an edge of the graph, to see why it is as it is.</p>"
-    )
-    if selection:
-        details = report(inspection.inspect(level, selection))
-    constant = markup.notation(f"H_c = {number(level.constant)} inside the clusters. By parent:")
+    hint = "Click a site of the clusters, or a block or an edge of the graph, to see why it is as it is."
     return {
-        "bench_sentence": escape(words.clusters_sentence(state)),
-        "bench_details": details,
-        "bench_ledger": f"<p>{constant}</p>{markup.table(inspection.ledger(level))}",
+        "bench_sentence": words.clusters_sentence(state),
+        "bench_details": inspector(inspection.inspect(level, selection))
+        if selection
+        else tag("header", tag("h2", "Inspector")) + tag("p", hint, css="muted"),
+        "bench_ledger": markup.ledger(level),
     }

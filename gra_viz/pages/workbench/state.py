@@ -1,4 +1,4 @@
-"""A bench with its history, and what the user is doing with it. Every change gives a new desk."""
+"""A bench with its history, and what the user is doing with it. Every change gives a new state."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ REMEMBERED_TERMS = 2_000_000
 
 @dataclass(frozen=True)
 class WorkbenchState:
+    """A bench, its history of edits, and the tool and selection with which it is being looked at."""
+
     bench: Bench
     origin: Bench  # what Reset goes back to
     past: tuple[Bench, ...] = ()

@@ -23,6 +23,8 @@ MOST_EDITS = 2_000
 
 
 class Edit(NamedTuple):
+    """A bond that was set or removed by hand."""
+
     first: int
     second: int  # above `first`
     coupling: float | None  # None removes the bond
@@ -31,6 +33,8 @@ class Edit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
+    """The instance that a bench began with, and the changes to its bonds since."""
+
     home: Geometry  # of the instance as it came, so that no edit moves a site
     reach: str
     edits: tuple[Edit, ...] = ()

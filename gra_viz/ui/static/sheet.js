@@ -1,4 +1,4 @@
-// The browser's side of widgets.Sheet.
+// The browser's side of sheet.Sheet.
 
 const HOVER_DELAY = 70;
 const SCRUB_DELAY = 60;

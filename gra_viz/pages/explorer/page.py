@@ -1,0 +1,153 @@
+"""The explorer's page: it puts the stage, the transport and the side bar together, for the shell's sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gra_viz.page_registry import HOME
+from gra_viz.pages.explorer import cards
+from gra_viz.pages.explorer.debug_form import DebugForm
+from gra_viz.pages.explorer.lesson_panel import LessonPanel
+from gra_viz.pages.explorer.problem_form import ProblemForm
+from gra_viz.pages.explorer.session import Session
+from gra_viz.pages.explorer.transport import Transport
+from gra_viz.pages.explorer.upload_form import UploadForm
+from gra_viz.render.html import source, tag, template
+from gra_viz.runs import links
+from gra_viz.scenes.selection import Selection
+from gra_viz.scenes.views import CARDS, VIEWS
+from gra_viz.ui import pools
+from gra_viz.ui.controls import tabs
+from gra_viz.ui.easel import Easel
+from gra_viz.ui.sheet import Action, Parts
+from gra_viz.ui.tasks import log
+
+STATIC = Path(__file__).with_name("static")
+TEMPLATE = template(STATIC / "explorer.html", cards=CARDS, views=VIEWS)
+CSS = source(STATIC / "explorer.css")
+WAITING = (
+    tag("span", "Starting the solver…"),
+    tag("small", "On first use its kernels compile, which takes about ten seconds.", css="muted"),
+)
+
+
+class ExplorerPage:
+    """`refresh` asks for a redraw, and `painted` returns once the browser shows the current state."""
+
+    def __init__(
+        self, painted: Callable[[], Awaitable[None]], refresh: Callable[..., None], lesson: Path
+    ) -> None:
+        self.session = session = Session(painted)
+        self.easel = Easel(cards.CANVASES)
+        self.lesson = LessonPanel(session, lesson, refresh)
+        self._refresh = refresh
+        self._side, self._account = "problem", ("", "")
+        transport, problem, debug = Transport(session), ProblemForm(session), DebugForm(session)
+        self._panels: list[Any] = [transport, problem, UploadForm(session), debug, self.lesson]
+        self.slots = self.easel.slots() | {"form": problem.__panel__(), "debug_form": debug.__panel__()}
+        self.keys: dict[str, Callable[[], object]] = transport.keys | {
+            "c": debug.continue_,
+            "l": self.lesson.toggle,
+            "a": self.lesson.toggle_answer,
+            "PageUp": lambda: self.lesson.turn(-1),
+            "PageDown": lambda: self.lesson.turn(1),
+            "Escape": lambda: session.choose("select" if session.view.selection else "view", ""),
+        }
+        self.actions: dict[str, Action] = {
+            "resize": self._resize,
+            "tap": self._tap,
+            "hover": self._hover,
+            **{field: partial(session.choose, field) for field in ("select", "view", "layout")},
+            "tab": lambda name: session.open_tab(links.parse_tab(name)),
+            "side": self._choose_side,
+            "account": self._choose_account,
+        }
+        for panel in self._panels:
+            self.actions |= panel.actions
+
+    def controls(self) -> tuple[Parts, dict[str, object]]:
+        """The parts that are quick to write, and the sheet's states."""
+        session, view = self.session, self.session.view
+        # The visitor's choice of tab holds until the steps call for the other one.
+        usual = self._usual_account()
+        self._account = self._account if self._account[0] == usual else (usual, usual)
+        account = self._account[1]
+        parts: Parts = {
+            "side_tabs": tabs("side", {"problem": "Problem", "debug": "Debug"}, self._side),
+            "account_tabs": tabs("account", {"ledger": "Ledger", "choice": "Choice of k"}, account),
+            "waiting": None if session.run else WAITING,
+        }
+        for panel in self._panels:
+            parts |= panel.parts()
+        return parts, {
+            "lesson": view.lesson is not None,
+            "side": self._side,
+            "view": view.enlarged_card,
+            "selected": view.selection is not None,
+            "account": account,
+            "concern": ("clusters" if session.solved else session.moment.concern) if session.run else "",
+            **{card: "first" if view.shown(card) == card else "later" for card in CARDS},
+        }
+
+    async def compose(self) -> Callable[[], Parts]:
+        """Draw the step in a pool. The result puts it on the canvases, and returns the parts that go with it."""
+        session = self.session
+        if not session.run or session.view.page != HOME:
+            return dict
+        showing = cards.Showing(session.moment, session.view, session.solved, session.hover)
+        with self._reporting_failure():
+            drawing, parts = await pools.quick.run(cards.compose, showing, self.easel, session.theme)
+
+            def show() -> Parts:
+                with self._reporting_failure():
+                    self.easel.show(drawing)
+                return parts
+
+            return show
+        return dict
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        """The controls are still drawn. A notice redraws, so the same one must not be given twice."""
+        try:
+            yield
+        except Exception as error:
+            if (failure := f"This step cannot be drawn: {error!r}") != self.session.notice:
+                log.exception(failure)
+                self.session.notify(failure)
+
+    def _resize(self, report: dict[str, Any]) -> None:
+        self.easel.resize(report)
+        self._refresh()
+
+    def _hit(self, place: list[Any] | None) -> Selection | None:
+        _, picture, x, y = self.easel.pointed_at(place)
+        return picture.hit(x, y)
+
+    def _tap(self, place: list[Any]) -> None:
+        session, hit = self.session, self._hit(place)
+        if hit and hit.kind == "level":
+            session.open_tab("clusters")
+            session.set_view(focus=hit.items[0])
+        else:
+            session.set_view(selection=None if hit == session.view.selection else hit)
+
+    def _hover(self, place: list[Any] | None) -> None:
+        if (hit := self._hit(place)) != self.session.hover:
+            self.session.hover = hit
+
+    def _choose_side(self, side: str) -> None:
+        self._side = "debug" if side == "debug" else "problem"
+        self._refresh()
+
+    def _choose_account(self, account: str) -> None:
+        self._account = (self._usual_account(), "choice" if account == "choice" else "ledger")
+        self._refresh()
+
+    def _usual_account(self) -> str:
+        choosing = self.session.run and self.session.position.moment.step.kind in ("parents", "signatures")
+        return "choice" if choosing else "ledger"
