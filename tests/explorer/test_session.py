@@ -143,7 +143,7 @@ async def test_a_picture_that_fails_is_reported_once_and_the_controls_live_on():
         attempts.append(1)
         raise ZeroDivisionError("broken")
 
-    explorer.screen._compose = fail
+    explorer.explorer.easel.compose = fail
     await explorer.session.open(Link(DEFAULT))
     await until(lambda: "broken" in explorer.sheet.parts["notice"])
     await asyncio.sleep(0.3)

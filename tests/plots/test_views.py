@@ -38,7 +38,7 @@ TAKES = {
 }
 
 
-@pytest.mark.parametrize("view", plots.__all__)
+@pytest.mark.parametrize("view", sorted({*plots.__all__} - {"view"}))
 def test_a_view_renders_what_it_takes_and_names_what_it_does_not(sources, view, caplog):
     for name, source in sources.items():
         if name in TAKES[view].split():
