@@ -38,7 +38,19 @@ _require_our_solver()
 def explore(
     instance: solver.Instance | None = None, population: int | None = None, seed: int | None = None
 ) -> Any:
-    """The explorer as a Panel object, for a notebook or an app of your own. Make one for each place it shows."""
+    """Make the explorer, for a notebook or an app of your own. Make one for each place in which it shows.
+
+    Args:
+        instance: The problem to step through. By default the explorer starts with its first preset.
+        population: The paper's M. By default the explorer chooses it.
+        seed: The seed of the run. By default the explorer chooses it.
+
+    Returns:
+        A Panel object.
+
+    Raises:
+        TypeError: `instance` is not a `solver.Instance`.
+    """
     import panel
 
     import solver
@@ -56,7 +68,9 @@ def explore(
 
 
 def __getattr__(name: str) -> Any:
-    """`plots` needs HoloViews, which the command line must not wait for."""
+    """`plots` needs HoloViews, which the command line must not wait for. The version is the solver's."""
+    if name == "__version__":
+        return importlib.import_module("solver").__version__
     if name == "plots":
         return importlib.import_module("gra_viz.plots")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,21 +1,37 @@
 """Ground states of Ising spin glasses by the Genetic Renormalization Algorithm."""
 
-from solver import breakpoints
+from solver import breakpoints, old_paths
+from solver.arrays import Bonds, Population
 from solver.errors import Refusal
 from solver.formats import read, write
-from solver.paper.cluster_faults import check_clusters
+from solver.paper.cluster_faults import Fault, check_clusters
 from solver.paper.renormalization import Renormalization, renormalize
 from solver.problem.generators import edwards_anderson, random_regular, sherrington_kirkpatrick
 from solver.problem.instance import Instance
-from solver.runtime.result import Result
+from solver.problem.parts import Lattice, Objective
+from solver.runtime.control import Progress
+from solver.runtime.result import Generation, Result
 from solver.solving import solve
 from solver.stepping.invariants import InvariantError
+from solver.stepping.search_log import Growth, LocalSearchLog
 from solver.stepping.stepper import Stepper
-from solver.stepping.steps import Step, StepKind
+from solver.stepping.steps import Frame, Step, StepKind
+
+__version__ = "0.1.0"
 
 __all__ = [
+    "Bonds",
+    "Fault",
+    "Frame",
+    "Generation",
+    "Growth",
     "Instance",
     "InvariantError",
+    "Lattice",
+    "LocalSearchLog",
+    "Objective",
+    "Population",
+    "Progress",
     "Refusal",
     "Renormalization",
     "Result",
@@ -32,3 +48,5 @@ __all__ = [
     "solve",
     "write",
 ]
+
+old_paths.install()

@@ -25,7 +25,13 @@ class Graph(NamedTuple):
 
 
 class Bonds(NamedTuple):
-    """Each bond once, with first < second. Sites are positions in `Instance.labels`."""
+    """Bonds as three arrays of one length. An instance lists each of its bonds once, with first < second.
+
+    Attributes:
+        first: One end of each bond, as a position in `Instance.labels`.
+        second: The other end.
+        coupling: Each bond's J.
+    """
 
     first: Integers
     second: Integers
@@ -33,7 +39,13 @@ class Bonds(NamedTuple):
 
 
 class Population(NamedTuple):
-    """Configurations of one instance, and their energies."""
+    """Configurations of one instance, and their energies.
 
-    spins: Spins  # (M, N)
-    energies: Floats  # (M,)
+    Attributes:
+        spins: The configurations, of shape (M, N).
+        energies: Their energies, of shape (M,), without the instance's offset or any constant of
+            renormalization.
+    """
+
+    spins: Spins
+    energies: Floats

@@ -23,36 +23,81 @@ __all__ = [
 
 
 def kind(name: str) -> Condition:
-    """A step of this kind, such as "clusters"."""
+    """Stop at a step of one kind.
+
+    Args:
+        name: The value of a `StepKind`, such as "clusters".
+
+    Returns:
+        The condition.
+
+    Raises:
+        Refusal: There is no such kind.
+    """
     one_of("kind", name, [kind.value for kind in StepKind])
     return lambda step: step.kind == name
 
 
 def level(depth: int) -> Condition:
-    """The recursion goes down to this level. Level 0 is entered at the first step of each family."""
+    """Stop when the recursion goes down to a level.
+
+    Args:
+        depth: The level. Level 0 is entered at the first step of each family.
+
+    Returns:
+        The condition.
+
+    Raises:
+        Refusal: The depth is negative.
+    """
     if whole_number("level", depth, 0) == 0:
         return lambda step: step.family is not None and step.address.split(".")[2:] == ["0"]
     return lambda step: step.kind is StepKind.DESCENT and step.level == depth
 
 
 def generation(number: int) -> Condition:
-    """This generation begins."""
+    """Stop when a generation begins.
+
+    Args:
+        number: The generation's number, from 0.
+
+    Returns:
+        The condition.
+
+    Raises:
+        Refusal: The number is negative.
+    """
     address = f"{whole_number('generation', number, 0)}.0.0"
     return lambda step: step.address == address
 
 
 def new_best() -> Condition:
-    """A local search, at any level, ends below every energy before it."""
+    """Stop when a local search, at any level, ends below every energy before it.
+
+    Returns:
+        The condition.
+    """
     return lambda step: step.new_best
 
 
 def rule_5_prime() -> Condition:
-    """Step 4 has left a single configuration, and the parents are kept for diversity."""
+    """Stop when step 4 has left a single configuration, and the parents are kept for diversity.
+
+    Returns:
+        The condition.
+    """
     return kind(StepKind.RULE_5_PRIME)
 
 
 def site_flipped(label: Hashable) -> Condition:
-    """A local search flips the original spin with this label, alone or within a block."""
+    """Stop when a local search flips one of the original spins, alone or within a block.
+
+    Args:
+        label: The spin's label.
+
+    Returns:
+        The condition. It raises a `Refusal` at the first flip if the instance has no such spin.
+    """
 
     def condition(step: Step) -> bool:
         if step.kind is not StepKind.CLUSTER_FLIPPED or step.search is None or step.event is None:
@@ -67,7 +112,17 @@ def site_flipped(label: Hashable) -> Condition:
 
 
 def cluster_above(size: int) -> Condition:
-    """A signature cluster is formed that covers more than this many original sites."""
+    """Stop when a large signature cluster is formed.
+
+    Args:
+        size: The cluster must cover more than this many original sites.
+
+    Returns:
+        The condition.
+
+    Raises:
+        Refusal: The size is negative.
+    """
     whole_number("size", size, 0)
     return lambda step: (
         step.kind is StepKind.CLUSTERS and bool(np.bincount(step.owners(step.level + 1)).max() > size)
@@ -75,4 +130,12 @@ def cluster_above(size: int) -> Condition:
 
 
 def any_of(*conditions: Condition) -> Condition:
+    """Stop when any of several conditions holds.
+
+    Args:
+        *conditions: Functions of a step.
+
+    Returns:
+        The condition.
+    """
     return lambda step: any(condition(step) for condition in conditions)

@@ -40,10 +40,12 @@ class GeneticRenormalizationSampler(dimod.Sampler, dimod.Initialized):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
+        """The options that `sample` accepts, each with the properties that bear on it."""
         return {name: [] for name in (*_READS, *_SEARCH, *_ANNEALING)} | {"method": ["methods"]}
 
     @property
     def properties(self) -> dict[str, Any]:
+        """The names of the methods, under the key "methods"."""
         return {"methods": tuple(METHODS)}
 
     def sample(  # type: ignore[override]
@@ -57,12 +59,26 @@ class GeneticRenormalizationSampler(dimod.Sampler, dimod.Initialized):
         initial_states_generator: Literal["none", "tile", "random"] = "random",
         **options: Any,
     ) -> dimod.SampleSet:
-        """Search `num_reads` times. `population`, `method`, `threads` and `time_limit` go to each `solve`.
+        """Search several times. Ctrl-C returns the reads so far.
 
-        Without a `seed` one is drawn, and kept in the sample set's `info`. A search does not start from
-        its initial state, but returns it if it finds nothing as good. Ctrl-C, or a true result from
-        `interrupt_function` (called between reads), returns the reads so far. An unknown option is
-        ignored with a warning, as dimod requires of a sampler.
+        Args:
+            bqm: The model to minimize.
+            num_reads: The number of independent searches. The default is one, or one for each initial state.
+            seed: Without a seed one is drawn, and kept in the sample set's `info`.
+            interrupt_function: It is called between reads, and a true result returns the reads so far.
+            initial_states: A search does not start from its initial state, but returns it if it finds nothing
+                as good.
+            initial_states_generator: How dimod makes up for too few initial states.
+            **options: `population`, `method`, `threads` and `time_limit` go to each `solve`. The options of
+                an annealing schedule are ignored, and so is an unknown one, with a warning, as dimod
+                requires.
+
+        Returns:
+            One sample for each read. Its `info` holds the "seed" and the "stop_reasons".
+
+        Raises:
+            Refusal: An argument is out of range.
+            TypeError: An argument has the wrong type.
         """
         options = self.remove_unknown_kwargs(**options)
         if interrupt_function is not None and not callable(interrupt_function):

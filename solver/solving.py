@@ -15,7 +15,7 @@ from solver.runtime.cores import available_cores
 from solver.runtime.memory import require_memory
 from solver.runtime.result import Result
 from solver.runtime.team import Team
-from solver.tuned.search import TunedRun, needed_population
+from solver.tuned.run import TunedRun, needed_population
 from solver.validation import finite_number, one_of, whole_number
 
 METHODS = ("tuned", "paper")
@@ -34,18 +34,34 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
-    """Search for the ground state of `instance`.
+    """Search for the ground state of an instance.
 
-    `method="tuned"` needs no setting. It uses all of a `time_limit`, in seconds and compiling apart.
-    Without one it ends by itself, and the result depends on the seed alone. With a `population` and no
-    time limit it evolves that many annealed starts once.
+    The search ends early at the time limit, at the target, on Ctrl-C, or when `cancel` is set. It then
+    returns the best so far.
 
-    `method="paper"` is the paper's algorithm, and `population` is its M, by default 100.
+    Args:
+        instance: The problem to solve.
+        population: For the paper's method this is its M, by default 100. The tuned method needs none; given
+            one and no time limit, it evolves that many annealed starts once.
+        seed: A whole number from 0 up. Without a time limit, the result depends on the seed alone.
+        method: "tuned" for the fast method, which needs no setting, or "paper" for the paper's algorithm.
+        threads: From 1 to 1,024. The default is the number of cores that the process may use, and under a
+            time limit it is at most that.
+        time_limit: The most seconds to search, compiling apart. The tuned method uses all of them; without a
+            limit it ends by itself.
+        target: The search ends at this energy or below. It is an energy, not a value of the problem's own
+            objective.
+        progress: A function that is called with a `Progress` about ten times a second, on the calling thread.
+        cancel: An event that another thread sets to end the search.
 
-    `threads` defaults to the cores that the process may use, and under a time limit it is at most that.
-    The search ends early at the time limit, at an energy of `target` or below, on Ctrl-C, or when `cancel`
-    is set; it then returns the best so far. A request that the free memory cannot hold raises a MemoryError
-    at once.
+    Returns:
+        The best configuration found, with its energy and the history of the run.
+
+    Raises:
+        Refusal: An argument is out of range.
+        TypeError: An argument has the wrong type.
+        MemoryError: The free memory cannot hold the request. This is raised before the search starts.
+        KeyboardInterrupt: The search was interrupted before it had any configuration.
     """
     if not isinstance(instance, Instance):
         raise TypeError(f"instance must be a solver.Instance, not a {type(instance).__name__}")

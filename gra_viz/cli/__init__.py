@@ -41,9 +41,9 @@ app.add_typer(study.app, name="study")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from solver import __version__
 
-        print(f"gra-viz {version('gra-viz')}")
+        print(f"gra-viz {__version__}")
         raise typer.Exit
 
 

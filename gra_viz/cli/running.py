@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TypeVar
 from gra_viz.cli.common import ExitCode
 
 if TYPE_CHECKING:
-    from solver.problem.instance import Objective
+    from solver.problem.parts import Objective
     from solver.runtime.control import Progress
 
 Outcome = TypeVar("Outcome")

@@ -3,18 +3,16 @@
 import io
 import math
 import re
-import tokenize
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from solver.formats import dense, zipped
+from solver.formats import dense, npy, zipped
 from solver.formats.errors import FormatError, Limits, listed, quoted
 from solver.formats.listing import Choice, Listing
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
-NPY_MAGIC = b"\x93NUMPY"
 _FIELDS = re.compile(r"h|hs|h_?i|fields?|linear|bias(es)?", re.IGNORECASE)
 _OFFSET = re.compile(r"offset|constant", re.IGNORECASE)
 _AS_ROWS = "Save rows of bonds as text, as with numpy.savetxt"
@@ -117,15 +115,8 @@ def read_matrix(matrix: Any, kind: str, limits: Limits) -> Listing:
 
 def _view(data: bytes, limits: Limits) -> np.ndarray:
     """The array in a .npy file. Unlike `numpy.load`, this does not allocate what the header claims."""
-    stream = io.BytesIO(data)
-    try:
-        version = np.lib.format.read_magic(stream)
-        read = (
-            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-        )
-        shape, by_columns, dtype = read(stream)
-    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
-        raise FormatError("the header of the .npy file is damaged") from None
+    stored = npy.read_header(data, "the .npy file")
+    shape, dtype = stored.shape, stored.dtype
     if dtype.hasobject:
         raise FormatError(
             "an array holds Python objects, not real numbers, and is not unpickled because that can run code. "
@@ -135,10 +126,8 @@ def _view(data: bytes, limits: Limits) -> np.ndarray:
         raise FormatError("the header of the .npy file is damaged")
     if len(shape) == 2 and shape[0] == shape[1]:
         limits.check(spins=shape[0])
-    if len(data) - stream.tell() < math.prod(shape) * dtype.itemsize:
+    if stored.truncated:
         raise FormatError(
             f"the data ends before the array of shape {quoted(shape)} does: the file is truncated"
         )
-    return np.frombuffer(data, dtype, math.prod(shape), stream.tell()).reshape(
-        shape, order="F" if by_columns else "C"
-    )
+    return stored.values()

@@ -8,7 +8,7 @@ from solver.arrays import Floats, Integers
 from solver.formats.errors import FormatError, Limits, counted, quoted
 from solver.formats.listing import Choice, Listing, check_count, numbered_terms
 from solver.formats.rows import Rows, whole, words
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 TRIPLE = "3 values (two spins and a weight)"
 UNWEIGHTED = "the file has no weights, so each is 1, with no known sign"

@@ -7,7 +7,13 @@ from solver.errors import Refusal
 
 
 class FormatError(Refusal):
-    """A file that cannot be read. The message is plain text that may quote the file: escape it for HTML."""
+    """A file cannot be read. The message is plain text that may quote the file, so escape it for HTML.
+
+    Attributes:
+        cause: What is wrong, without the place.
+        line: The number of the line at fault, if there is one.
+        name: The file's name, if it is known.
+    """
 
     def __init__(self, cause: str, line: int | None = None) -> None:
         super().__init__(cause)
@@ -21,7 +27,11 @@ class FormatError(Refusal):
 
 
 class AmbiguousConvention(FormatError):
-    """The file does not say what its numbers mean. `cause` says why; read it again with one of `choices`."""
+    """The file does not say what its numbers mean.
+
+    Attributes:
+        choices: The conventions that could apply. Read the file again with one of them.
+    """
 
     def __init__(self, cause: str, choices: Sequence[str] = ()) -> None:
         super().__init__(cause)
@@ -35,7 +45,11 @@ class AmbiguousConvention(FormatError):
 
 
 class SeveralProblems(FormatError):
-    """The file holds several problems, called `choices`. Read it again with the number of one, from 1."""
+    """The file holds several problems.
+
+    Attributes:
+        choices: Their names. Read the file again with the number of one, from 1.
+    """
 
     def __init__(self, cause: str, choices: Sequence[str] = ()) -> None:
         super().__init__(cause)
@@ -50,7 +64,13 @@ class SeveralProblems(FormatError):
 
 @dataclass(frozen=True)
 class Limits:
-    """The most that a file may hold. Each is checked before memory is spent on it."""
+    """The most that a file may hold. Each limit is checked before memory is spent on it.
+
+    Attributes:
+        spins: The most spins.
+        bonds: The most bonds.
+        unpacked_bytes: The largest size of the file, once it is unpacked.
+    """
 
     spins: int = 5_000_000
     bonds: int = 10_000_000
@@ -58,10 +78,21 @@ class Limits:
 
     @property
     def terms(self) -> int:
-        """Every bond in both directions, and a field on every spin."""
+        """The most entries, which allows for every bond in both directions and a field on every spin."""
         return 2 * self.bonds + self.spins
 
     def check(self, *, spins: int = 0, bonds: int = 0, terms: int = 0, line: int | None = None) -> None:
+        """Refuse counts that are beyond the limits.
+
+        Args:
+            spins: A number of spins.
+            bonds: A number of bonds.
+            terms: A number of entries.
+            line: The line that the error should name.
+
+        Raises:
+            FormatError: A count is too large.
+        """
         if spins > self.spins:
             raise FormatError(f"{spins:,} spins are more than the limit of {self.spins:,}", line)
         if bonds > self.bonds:

@@ -16,7 +16,7 @@ from solver.formats.listing import Choice, Listing
 from solver.formats.names import parse_labels
 from solver.formats.rows import Rows
 from solver.formats.table import named_terms
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 _GML = re.compile(r'\s*+(?:(?:#.*+|[A-Za-z]++[ \t]++(?:"[^"]*+"|[0-9.]++))\s*+){0,50}+graph\s*+\[')
 _NODE = r"(\([^{}]*?\)|[^\s,;{]++)"

@@ -12,7 +12,7 @@ from solver.arrays import Floats, Integers
 from solver.errors import Refusal
 from solver.formats.errors import FormatError, Limits, quoted
 from solver.formats.listing import Listing
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 _STRING_OR_CONSTANT = re.compile(r'"(?:[^"\\]|\\.)*+"|(NaN|-?Infinity)')
 
@@ -45,7 +45,7 @@ def read(text: str, limits: Limits) -> Listing:
 
 
 class _NotFinite(FormatError):
-    pass
+    """The file holds a number that is not finite."""
 
 
 def _parse(text: str) -> Any:

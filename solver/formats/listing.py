@@ -9,8 +9,9 @@ import numpy as np
 from solver.arrays import Floats, Integers
 from solver.formats.errors import AmbiguousConvention, FormatError, Limits, SeveralProblems, counted
 from solver.formats.names import merge_spellings
-from solver.problem.conventions import CONVENTIONS, PartlyMirrored, Terms, find_mirrors, to_instance
-from solver.problem.instance import Instance
+from solver.problem.conventions import CONVENTIONS, PartlyMirrored, find_mirrors
+from solver.problem.instance import Instance, to_instance
+from solver.problem.parts import Terms
 
 _NAMES = {
     "physics": "the paper's sign (physics)",

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from solver.formats.errors import FormatError, quoted
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(\.0+)?")
 

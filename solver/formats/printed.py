@@ -13,7 +13,7 @@ import numpy as np
 from solver.formats import dense
 from solver.formats.errors import FormatError, Limits, quoted
 from solver.formats.listing import Listing
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 _START = re.compile(
     r"\s*+(?:(?:#|```).*+\s*+){0,100}+(?:\w++\s*+=\s*+)?"

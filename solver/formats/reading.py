@@ -15,6 +15,7 @@ from solver.formats import (
     layout,
     matlab,
     matrix_market,
+    npy,
     printed,
     problem_line,
     remarks,
@@ -43,12 +44,25 @@ def read(
     encoding: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Instance:
-    """The instance in a file of any known format. Its `description` says how the file was read.
+    """Read the instance in a file of any known format.
 
-    `convention` says what the numbers mean, where the file does not or its default is wrong. `maximize`
-    turns a minimization round; a cut is always maximized. `problem` is the number, from 1, of the one to
-    read in a file that holds several. `encoding` names a legacy code page. Raises `FormatError` for a file
-    that is wrong, and its subclasses `AmbiguousConvention` and `SeveralProblems`.
+    Args:
+        path: The file, which may be compressed.
+        convention: What the numbers mean, where the file does not say or its default is wrong. It is a key of
+            `solver.formats.CONVENTIONS`.
+        maximize: Whether to turn a minimization round. A cut is always maximized.
+        problem: The number, from 1, of the problem to read in a file that holds several.
+        encoding: The name of a legacy code page.
+        limits: The most that the file may hold.
+
+    Returns:
+        The instance. Its `description` says how the file was read.
+
+    Raises:
+        AmbiguousConvention: The file needs a `convention`.
+        SeveralProblems: The file needs a `problem`.
+        FormatError: The file is wrong, or beyond the limits.
+        OSError: The file cannot be opened.
     """
     name = os.fsdecode(path)
     with open(name, "rb") as file:
@@ -66,7 +80,26 @@ def read_bytes(
     encoding: str | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Instance:
-    """As `read`, from a file's content. `name` goes into messages, and its ending may set the default."""
+    """Read an instance from a file's content.
+
+    Args:
+        data: The content, which may be compressed.
+        name: The file's name. It goes into messages, and its ending may set the default convention.
+        convention: What the numbers mean, where the file does not say or its default is wrong. It is a key of
+            `solver.formats.CONVENTIONS`.
+        maximize: Whether to turn a minimization round. A cut is always maximized.
+        problem: The number, from 1, of the problem to read in a file that holds several.
+        encoding: The name of a legacy code page.
+        limits: The most that the file may hold.
+
+    Returns:
+        The instance. Its `description` says how the file was read.
+
+    Raises:
+        AmbiguousConvention: The file needs a `convention`.
+        SeveralProblems: The file needs a `problem`.
+        FormatError: The file is wrong, or beyond the limits.
+    """
     if convention is not None:
         one_of("convention", convention, CONVENTIONS)
     if problem is not None and (not isinstance(problem, numbers.Integral) or problem < 1):
@@ -107,7 +140,7 @@ def _read_content(
         data = unpack(data, limits.unpacked_bytes)
     if zipped.is_npz(data):
         return arrays.read_npz(data, choice, limits), None
-    if data.startswith(arrays.NPY_MAGIC):
+    if data.startswith(npy.MAGIC):
         return arrays.read_npy(data, limits), None
     if data.startswith(matlab.MAGIC):
         return matlab.read(data, choice, limits), None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from solver.formats.errors import FormatError, quoted
 from solver.problem.conventions import CONVENTIONS
-from solver.problem.instance import Lattice
+from solver.problem.parts import Lattice
 
 VERSION = 1
 _STAMP = re.compile(r'^[ \t"]*[#%c] ?gra-viz[ \t]+([0-9]+)[ \t]+(convention=[^\n,;"]*)', re.I | re.M)
@@ -14,11 +14,13 @@ _STAMP = re.compile(r'^[ \t"]*[#%c] ?gra-viz[ \t]+([0-9]+)[ \t]+(convention=[^\n
 
 @dataclass(frozen=True)
 class Stamp:
+    """What the comment line of a written file says, so that the file reads back as the same instance."""
+
     convention: str
     maximize: bool = False
     offset: float = 0.0
-    terms: int | None = None  # shows up a truncated file, in formats that have no count of their own
-    named: bool = False  # labels are text even where they look like numbers
+    terms: int | None = None  # This shows up a truncated file, in formats that have no count of their own.
+    named: bool = False  # Labels are text even where they look like numbers.
     lattice: Lattice | None = None
 
     def __str__(self) -> str:

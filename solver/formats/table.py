@@ -17,7 +17,7 @@ from solver.formats.files import protect_cell, unprotect_cell
 from solver.formats.listing import Listing, numbered_terms
 from solver.formats.names import INTEGER, parse_labels
 from solver.formats.rows import Rows, is_number, parse_numbers
-from solver.problem.conventions import Terms
+from solver.problem.parts import Terms
 
 
 def read(header: Rows | None, rows: Rows, comments: Rows, ending: str, escaped: bool) -> Listing:

@@ -33,8 +33,10 @@ _WINDOWS_1252 = {
 
 
 class Decoded(NamedTuple):
+    """A file's text, and whether its encoding had to be guessed."""
+
     text: str
-    guessed: bool  # some bytes are not UTF-8, and were taken to be Windows-1252
+    guessed: bool  # Some bytes are not UTF-8, and were taken to be Windows-1252.
 
 
 def unpack(data: bytes, limit: int) -> bytes:

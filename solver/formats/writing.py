@@ -14,20 +14,42 @@ from solver.formats.files import write_atomically
 from solver.formats.reading import file_ending
 from solver.formats.stamp import Stamp
 from solver.formats.table import format_table
-from solver.problem.conventions import Terms, to_terms
+from solver.problem.conventions import to_terms
 from solver.problem.instance import Instance
+from solver.problem.parts import Terms
 from solver.validation import one_of
 
 
 def write(instance: Instance, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """Write the file atomically, gzipped if its name ends in .gz. Its ending chooses the default format."""
+    """Write an instance to a file, atomically.
+
+    Args:
+        instance: The problem to write.
+        path: The file. It is gzipped if its name ends in .gz.
+        format: One of `solver.formats.WRITTEN_FORMATS`. By default the name's ending chooses it.
+
+    Raises:
+        Refusal: The format is unknown, or cannot hold this instance.
+        OSError: The file cannot be written.
+    """
     name = os.fsdecode(path)
     data = to_text(instance, format or _format_of(name)).encode()
     write_atomically(name, gzip.compress(data, 6, mtime=0) if name.lower().endswith(".gz") else data)
 
 
 def to_text(instance: Instance, format: str = "list") -> str:
-    """The content of a file in one of `WRITTEN_FORMATS`."""
+    """Write an instance as text.
+
+    Args:
+        instance: The problem to write.
+        format: One of `WRITTEN_FORMATS`.
+
+    Returns:
+        The content of a file in that format.
+
+    Raises:
+        Refusal: The format is unknown, or cannot hold this instance.
+    """
     return _WRITERS[one_of("format", format, _WRITERS)](instance)
 
 
@@ -113,3 +135,4 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {
 }
 _ENDINGS = {f".{name}": name for name in _WRITERS} | {".qubo": "qbsolv", ".rudy": "gset", ".mc": "gset"}
 WRITTEN_FORMATS = tuple(_WRITERS)
+"""The names of the formats that `write` and `to_text` take."""

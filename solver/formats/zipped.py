@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from solver.formats.errors import FormatError, Limits, quoted
 from solver.formats.listing import Choice
 
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
+"""zipfile raises any of these for an archive that is damaged, truncated or encrypted."""
+
 
 def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and zipfile.is_zipfile(io.BytesIO(data))
@@ -49,7 +52,7 @@ def _opened(data: bytes) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo
             yield archive, members
     except FormatError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError):
+    except DAMAGE:
         raise FormatError("the zip archive is damaged, truncated or locked with a password") from None
 
 
@@ -58,11 +61,14 @@ def _unpack(archive: zipfile.ZipFile, members: list[zipfile.ZipInfo], limits: Li
         raise FormatError(
             f"the file unpacks to more than the limit of {limits.unpacked_bytes / 2**20:,.4g} MiB"
         )
-    contents = {}
-    for member in members:
-        # With the other methods, zipfile unpacks more than it is asked for.
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise FormatError("the zip archive is packed in an unusual way: unpack it")
-        with archive.open(member) as stream:
-            contents[member.filename] = stream.read(member.file_size)
-    return contents
+    unusual = "the zip archive is packed in an unusual way: unpack it"
+    return {member.filename: read_member(archive, member, unusual) for member in members}
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, unusual: str) -> bytes:
+    """No more than the size that the member declares. `unusual` is the refusal of another compression."""
+    # With the other methods, zipfile unpacks more than it is asked for.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise FormatError(unusual)
+    with archive.open(member) as stream:
+        return stream.read(member.file_size)

@@ -15,22 +15,39 @@ from solver.validation import spin_array
 
 
 class Fault(NamedTuple):
-    """One thing wrong with a labelling. Sites are positions in `instance.labels`."""
+    """One thing that `check_clusters` found wrong with a labelling. Sites are positions in `instance.labels`.
 
-    kind: str  # "mixed_signatures", "disconnected" or "should_merge"
-    clusters: tuple[Hashable, ...]  # the labels at fault, as given
-    sites: tuple[int, ...]  # the whole cluster; for "should_merge", the ends of the bonds between the two
-    parts: tuple[tuple[int, ...], ...]  # `sites` by signature, by piece or by cluster; the largest first
+    Attributes:
+        kind: "mixed_signatures", "disconnected" or "should_merge".
+        clusters: The labels at fault, as they were given.
+        sites: The whole cluster, or for "should_merge" the ends of the bonds between the two.
+        parts: The same sites, grouped by signature or by piece with the largest first, or else by cluster.
+        message: The fault in words.
+    """
+
+    kind: str
+    clusters: tuple[Hashable, ...]
+    sites: tuple[int, ...]
+    parts: tuple[tuple[int, ...], ...]
     message: str
 
 
 def check_clusters(
     instance: Instance, configurations: ArrayLike, clusters: Iterable[Any] | Mapping[Any, Any]
 ) -> list[Fault]:
-    """The faults of `clusters` as the clusters of `configurations`, shape (k, N). Empty when it is right.
+    """Check a labelling of clusters against the paper's definition.
 
-    `clusters` holds one label of any kind per site: in the order of `instance.labels`, as an array of
-    the lattice's shape, or as a mapping from the spins' labels.
+    Args:
+        instance: The problem, whose bonds say which sites are neighbours.
+        configurations: The parents, as ±1 of shape (k, N).
+        clusters: One label of any kind for each site: in the order of `instance.labels`, as an array of the
+            lattice's shape, or as a mapping from the spins' labels.
+
+    Returns:
+        The faults. The list is empty when the labelling is right.
+
+    Raises:
+        Refusal: There is no configuration, a shape is wrong, or a site has no label.
     """
     parents = spin_array("configurations", configurations, instance.size, dimensions=(2,))
     if len(parents) == 0:

@@ -16,7 +16,18 @@ from solver.validation import spin_array
 
 
 def renormalize(instance: Instance, configurations: ArrayLike) -> Renormalization:
-    """Group into one block spin each connected set of sites that k configurations, shape (k, N), treat alike."""
+    """Group into one block spin each connected set of sites that some configurations treat alike.
+
+    Args:
+        instance: The problem to renormalize.
+        configurations: The parents, as ±1 of shape (k, N).
+
+    Returns:
+        The clusters and their Hamiltonian.
+
+    Raises:
+        Refusal: There is no configuration, the shape is wrong, or a spin is not ±1.
+    """
     parents = spin_array("configurations", configurations, instance.size, dimensions=(2,))
     if len(parents) == 0:
         raise Refusal("configurations is empty: renormalizing needs at least one")
@@ -24,11 +35,14 @@ def renormalize(instance: Instance, configurations: ArrayLike) -> Renormalizatio
 
 
 class Renormalization:
-    """Clusters and their exact Hamiltonian. For any block spins b,
+    """The clusters of some parents, and their exact Hamiltonian. `renormalize` makes one.
 
-        original.energy(raise_spins(b)) == instance.energy(b) + constant
+    For any block spins b, `original.energy(raise_spins(b)) == instance.energy(b) + constant`. Each part is
+    computed when it is first asked for.
 
-    Each part is computed when it is first asked for.
+    Attributes:
+        original: The instance that was renormalized.
+        parents: The configurations that define the clusters, of shape (k, N).
     """
 
     def __init__(self, original: Instance, parents: Spins) -> None:
@@ -83,7 +97,17 @@ class Renormalization:
         return kernels.project(self.parents, np.arange(len(self.parents)), clusters, count)
 
     def raise_spins(self, block_spins: ArrayLike) -> Any:
-        """The configuration (N,) that block spins (N′,) stand for; or several at once, row by row."""
+        """Turn block spins into the configuration that they stand for.
+
+        Args:
+            block_spins: One configuration of the blocks, of shape (N′,), or several, row by row.
+
+        Returns:
+            One configuration of the original instance, of shape (N,), or one for each row.
+
+        Raises:
+            Refusal: The shape is wrong, or a spin is not ±1.
+        """
         blocks = spin_array("block_spins", block_spins, self.size)
         rows = np.atleast_2d(blocks)
         raised = np.empty((len(rows), self.original.size), np.int8)

@@ -1,17 +1,15 @@
 """What a list of weights means: the one place where signs and factors of two are decided."""
 
-import math
 from collections.abc import Hashable, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from solver.arrays import Floats, Integers
+from solver.arrays import Bonds, Floats
 from solver.errors import Refusal
-from solver.problem.instance import Instance, Objective
-from solver.validation import one_of, spin_array
+from solver.problem.parts import Hamiltonian, IsingForm, Objective, Terms
+from solver.validation import one_of
 
 CONVENTIONS = MappingProxyType(
     {
@@ -22,16 +20,7 @@ CONVENTIONS = MappingProxyType(
         "qubo-symmetric": "minimize x′Qx given one triangle of Q: off-diagonal terms count twice",
     }
 )
-
-
-class Terms(NamedTuple):
-    """Weights between sites, in some convention. A term from a site to itself is a field, or linear."""
-
-    first: Integers
-    second: Integers
-    weight: Floats
-    labels: Sequence[Hashable]
-    constant: float = 0.0
+"""Maps the name of each convention to what a problem's numbers mean in it."""
 
 
 class PartlyMirrored(Refusal):
@@ -42,29 +31,8 @@ class PartlyMirrored(Refusal):
         self.term = term
 
 
-class _StatedInstance(Instance):
-    """A cut or a QUBO that adds up its own terms, as a large penalty costs the Ising form its last digits."""
-
-    terms: Terms
-
-    def value(self, spins: ArrayLike) -> Any:
-        up = spin_array("spins", spins, self.size) > 0
-        first, second, weight, _, constant = self.terms
-        counts = np.not_equal if self.objective.convention == "maxcut" else np.logical_and
-        values = [
-            math.fsum([constant, *weight[counts(row[first], row[second])].tolist()])
-            for row in np.atleast_2d(up)
-        ]
-        return values[0] if up.ndim == 1 else np.array(values)
-
-    def energy(self, spins: ArrayLike) -> Any:
-        if self.objective.convention == "maxcut":
-            return super().energy(spins)
-        return 0.0 + self.objective.scale * self.value(spins)
-
-
-def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instance:
-    """The instance whose ground states optimize the terms. x = 1 is spin +1."""
+def to_ising(terms: Terms, convention: str, maximize: bool = False) -> IsingForm:
+    """The Ising form whose ground states optimize the terms. x = 1 is spin +1."""
     one_of("convention", convention, CONVENTIONS)
     size = len(terms.labels)
     between = terms.first != terms.second
@@ -74,14 +42,9 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
     with np.errstate(over="ignore", invalid="ignore"):
         if not np.abs(terms.weight).sum() < 1e299:
             raise Refusal("the weights are so large that energies would overflow: scale them down")
-    kind = Instance if convention in ("physics", "ocean") else _StatedInstance
     if convention == "maxcut":
         cut = Objective(convention, True, scale=-0.5, shift=float(weight.sum()) / 2 + constant)
-        instance = kind.from_arrays(
-            first, second, 0.0 - weight, np.zeros(size), labels=terms.labels, objective=cut
-        )
-        cast(_StatedInstance, instance).terms = terms
-        return instance
+        return IsingForm(Bonds(first, second, 0.0 - weight), np.zeros(size), 0.0, terms.labels, cut, terms)
     # From here on the objective is constant + Σ weight s s + Σ linear s.
     if convention == "physics":
         weight, linear = -weight, -linear
@@ -90,22 +53,21 @@ def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instan
         constant += float(weight.sum() + linear.sum() / 2)
         linear = linear / 2 + np.bincount(first, weight, size) + np.bincount(second, weight, size)
     sign = -1.0 if maximize else 1.0
-    instance = kind.from_arrays(
-        first,
-        second,
-        0.0 - sign * weight,  # not a bare minus, which would leave −0.0 to be printed
-        0.0 - sign * linear,
-        offset=0.0 + sign * constant,
-        labels=terms.labels,
-        objective=Objective(convention, bool(maximize), scale=sign),
-    )
-    if isinstance(instance, _StatedInstance):
+    stated = None
+    if convention not in ("physics", "ocean"):
         twice = between & (convention == "qubo-symmetric")
-        instance.terms = terms._replace(weight=np.where(twice, 2, 1) * terms.weight)
-    return instance
+        stated = terms._replace(weight=np.where(twice, 2, 1) * terms.weight)
+    return IsingForm(
+        Bonds(first, second, 0.0 - sign * weight),  # A bare minus would leave −0.0 to be printed.
+        0.0 - sign * linear,
+        0.0 + sign * constant,
+        terms.labels,
+        Objective(convention, bool(maximize), scale=sign),
+        stated,
+    )
 
 
-def to_terms(instance: Instance, convention: str, objective: Objective | None = None) -> Terms:
+def to_terms(instance: Hamiltonian, convention: str, objective: Objective | None = None) -> Terms:
     """Terms that add up to the energy, or to `objective`: one for each site, then one for each bond.
 
     A cut cannot equal the energy. Its weights are −J, so the largest cut has the lowest energy.

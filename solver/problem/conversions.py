@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import Refusal
-from solver.problem.conventions import Terms, count_mirrors_once, matrix_terms, to_instance, to_terms
-from solver.problem.instance import Instance
+from solver.problem.conventions import count_mirrors_once, matrix_terms, to_ising, to_terms
+from solver.problem.parts import Hamiltonian, IsingForm, Terms
 from solver.validation import finite_number
+
+if TYPE_CHECKING:
+    import dimod
+    import networkx
+    from scipy.sparse import csr_array
 
 _FIELD_NAMES = ("field", "bias", "h", "linear")
 """Attributes of a node that hold its field in the graphs of other tools."""
@@ -20,7 +25,7 @@ _FIELD_NAMES = ("field", "bias", "h", "linear")
 
 def from_networkx(
     graph: Any, convention: str, maximize: bool, weight: str | None, field: str | None
-) -> Instance:
+) -> IsingForm:
     if not hasattr(graph, "is_directed"):
         raise TypeError(f"graph must be a networkx graph, not a {type(graph).__name__}")
     notes = _check_attributes(graph, convention, weight, field)
@@ -41,11 +46,8 @@ def from_networkx(
         else:
             rows.append((site[one], site[other], value))
     terms = _terms(rows, list(site), constant)
-    instance = to_instance(
-        _mirrors_once(terms, convention) if graph.is_directed() else terms, convention, maximize
-    )
-    instance.description = " ".join(notes)
-    return instance
+    form = to_ising(_mirrors_once(terms, convention) if graph.is_directed() else terms, convention, maximize)
+    return form._replace(description=" ".join(notes))
 
 
 def _check_attributes(graph: Any, convention: str, weight: str | None, field: str | None) -> list[str]:
@@ -89,7 +91,7 @@ def _others(names: list[Any]) -> str:
     return f", but some have {' and '.join(map(repr, names[:5]))}" if names else ""
 
 
-def to_networkx(instance: Instance) -> Any:
+def to_networkx(instance: Hamiltonian) -> networkx.Graph:
     import networkx
 
     labels, graph = instance.labels, networkx.Graph(offset=instance.offset)
@@ -103,7 +105,7 @@ def to_networkx(instance: Instance) -> Any:
 
 def from_matrix(
     matrix: Any, convention: str, maximize: bool, offset: float, labels: Sequence[Hashable] | None
-) -> Instance:
+) -> IsingForm:
     if hasattr(matrix, "columns") and hasattr(matrix, "loc"):
         matrix, names = _aligned(matrix)
         labels = names if labels is None else labels
@@ -126,7 +128,7 @@ def from_matrix(
     for term in np.flatnonzero(~np.isfinite(terms.weight))[:1]:
         finite_number(f"matrix[{terms.first[term]}, {terms.second[term]}]", terms.weight[term])
     terms = terms._replace(constant=finite_number("offset", offset))
-    return to_instance(_mirrors_once(terms, convention), convention, maximize)
+    return to_ising(_mirrors_once(terms, convention), convention, maximize)
 
 
 def _aligned(frame: Any) -> tuple[Any, list[Hashable]]:
@@ -150,21 +152,21 @@ def _aligned(frame: Any) -> tuple[Any, list[Hashable]]:
     raise Refusal("the frame's rows and columns must each have different names")
 
 
-def to_numpy(instance: Instance, convention: str) -> tuple[Floats, float]:
+def to_numpy(instance: Hamiltonian, convention: str) -> tuple[Floats, float]:
     terms = _entries(instance, convention)
     matrix = np.zeros((instance.size, instance.size))
     matrix[terms.first, terms.second] = terms.weight
     return matrix, terms.constant
 
 
-def to_scipy(instance: Instance, convention: str) -> tuple[Any, float]:
+def to_scipy(instance: Hamiltonian, convention: str) -> tuple[csr_array, float]:
     from scipy.sparse import csr_array
 
     terms = _entries(instance, convention)
     return csr_array((terms.weight, (terms.first, terms.second)), (instance.size,) * 2), terms.constant
 
 
-def from_qubo(qubo: Mapping[Any, float], maximize: bool, offset: float) -> Instance:
+def from_qubo(qubo: Mapping[Any, float], maximize: bool, offset: float) -> IsingForm:
     if not isinstance(qubo, Mapping):
         raise TypeError(f"qubo must map pairs (u, v) to numbers, not be a {type(qubo).__name__}")
     for key in qubo:
@@ -175,16 +177,16 @@ def from_qubo(qubo: Mapping[Any, float], maximize: bool, offset: float) -> Insta
         labels.sort()
     site = {label: index for index, label in enumerate(labels)}
     rows = [(site[key[0]], site[key[1]], finite_number(f"qubo[{key!r}]", qubo[key])) for key in qubo]
-    return to_instance(_terms(rows, labels, finite_number("offset", offset)), "qubo", maximize)
+    return to_ising(_terms(rows, labels, finite_number("offset", offset)), "qubo", maximize)
 
 
-def to_qubo(instance: Instance) -> tuple[dict[tuple[Hashable, Hashable], float], float]:
+def to_qubo(instance: Hamiltonian) -> tuple[dict[tuple[Hashable, Hashable], float], float]:
     first, second, weight, labels, constant = to_terms(instance, "qubo")
     rows = zip(first.tolist(), second.tolist(), weight.tolist(), strict=True)
     return {(labels[one], labels[other]): value for one, other, value in rows}, constant
 
 
-def from_dimod(model: Any) -> Instance:
+def from_dimod(model: Any) -> IsingForm:
     if not hasattr(model, "to_numpy_vectors"):
         raise TypeError(f"model must be a dimod.BinaryQuadraticModel, not a {type(model).__name__}")
     labels = list(model.variables)
@@ -201,10 +203,10 @@ def from_dimod(model: Any) -> Instance:
         one, other = labels[terms.first[term]], labels[terms.second[term]]
         place = f"on {one!r}" if term < len(labels) else f"between {one!r} and {other!r}"
         finite_number(f"the bias {place}", terms.weight[term])
-    return to_instance(terms, "ocean" if model.vartype.name == "SPIN" else "qubo")
+    return to_ising(terms, "ocean" if model.vartype.name == "SPIN" else "qubo")
 
 
-def to_dimod(instance: Instance) -> Any:
+def to_dimod(instance: Hamiltonian) -> dimod.BinaryQuadraticModel:
     first, second, coupling = instance.bonds
     return import_dimod().BinaryQuadraticModel.from_numpy_vectors(
         0.0 - instance.fields,
@@ -232,7 +234,7 @@ def _mirrors_once(terms: Terms, convention: str) -> Terms:
     return terms if convention == "qubo" else count_mirrors_once(terms) or terms
 
 
-def _entries(instance: Instance, convention: str) -> Terms:
+def _entries(instance: Hamiltonian, convention: str) -> Terms:
     """The entries of a symmetric matrix, or for "qubo" of an upper triangular one."""
     first, second, weight, labels, constant = to_terms(instance, convention)
     between = first != second

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Bonds
 from solver.errors import Refusal
-from solver.problem.instance import Instance, Lattice
+from solver.problem.instance import Instance
+from solver.problem.parts import Lattice
 from solver.validation import finite_number, one_of, whole_number
 
 COUPLINGS = {"gaussian": "Gaussian", "pm": "±J", "ferro": "ferromagnetic"}
@@ -23,10 +24,22 @@ def edwards_anderson(
     couplings: str = "gaussian",
     field: float = 0.0,
 ) -> Instance:
-    """Nearest neighbours on a lattice of side `size` in 1 to 4 dimensions.
+    """Draw a spin glass with bonds between nearest neighbours on a lattice.
 
-    `couplings` is "gaussian" (unit variance), "pm" (±1) or "ferro" (all +1). `field` is the standard
-    deviation of a Gaussian field on each site, so "ferro" with a field is the random-field Ising model.
+    Args:
+        size: The lattice's side L.
+        dim: The number of dimensions, from 1 to 4.
+        seed: The same seed gives the same instance.
+        periodic: Whether bonds wrap around the edges.
+        couplings: "gaussian" (unit variance), "pm" (±1) or "ferro" (all +1).
+        field: The standard deviation of a Gaussian field on each site, so "ferro" with a field is the
+            random-field Ising model.
+
+    Returns:
+        The instance, with its `lattice` set.
+
+    Raises:
+        Refusal: An argument is out of range, or there would be more than 100 million bonds.
     """
     size, dim = whole_number("size", size, 1), whole_number("dim", dim, 1, 4)
     _check_bond_count(dim * size**dim)
@@ -39,7 +52,22 @@ def edwards_anderson(
 def random_regular(
     size: int, degree: int = 3, *, seed: int = 0, couplings: str = "gaussian", field: float = 0.0
 ) -> Instance:
-    """A random graph of `size` spins, each with `degree` neighbours."""
+    """Draw a spin glass on a random graph in which all spins have the same number of neighbours.
+
+    Args:
+        size: The number of spins.
+        degree: The number of neighbours of each.
+        seed: The same seed gives the same instance.
+        couplings: "gaussian" (unit variance), "pm" (±1) or "ferro" (all +1).
+        field: The standard deviation of a Gaussian field on each site.
+
+    Returns:
+        The instance.
+
+    Raises:
+        Refusal: An argument is out of range, size × degree is odd, or there would be more than 100 million
+            bonds.
+    """
     import networkx  # slow to import, and needed only here
 
     size = whole_number("size", size, 1)
@@ -55,7 +83,20 @@ def random_regular(
 def sherrington_kirkpatrick(
     size: int, *, seed: int = 0, couplings: str = "gaussian", field: float = 0.0
 ) -> Instance:
-    """All pairs of `size` spins, with couplings divided by √size so that the energy is extensive."""
+    """Draw a spin glass with a bond between every pair of spins.
+
+    Args:
+        size: The number of spins. The couplings are divided by √size, so that the energy is extensive.
+        seed: The same seed gives the same instance.
+        couplings: "gaussian" (unit variance), "pm" (±1) or "ferro" (all +1).
+        field: The standard deviation of a Gaussian field on each site.
+
+    Returns:
+        The instance.
+
+    Raises:
+        Refusal: An argument is out of range, or there would be more than 100 million bonds.
+    """
     size = whole_number("size", size, 1)
     _check_bond_count(size * (size - 1) // 2)
     first, second = np.triu_indices(size, 1)

@@ -3,47 +3,46 @@
 from __future__ import annotations
 
 import numbers
-from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.arrays import ROUNDING, Bonds, Floats, Graph
+from solver.arrays import Bonds, Floats, Graph
 from solver.errors import Refusal
+from solver.problem import conversions
+from solver.problem.conventions import to_ising
+from solver.problem.parts import IsingForm, Lattice, Objective, Terms
+from solver.problem.sparse_rows import check_arrays, compress
 from solver.validation import finite_number, real_array, site_array, spin_array
 
-
-@dataclass(frozen=True)
-class Lattice:
-    """Says that the sites, in order, fill a grid of this shape with the last axis running fastest."""
-
-    shape: tuple[int, ...]
-    periodic: bool
-
-
-@dataclass(frozen=True)
-class Objective:
-    """The quantity that the problem's author optimizes: value = scale · energy + shift."""
-
-    convention: str = "physics"
-    maximize: bool = False
-    scale: float = 1.0
-    shift: float = 0.0
-
-    def value(self, energy: float) -> float:
-        return self.scale * energy + self.shift
+if TYPE_CHECKING:
+    import dimod
+    import networkx
+    from scipy.sparse import csr_array, sparray, spmatrix
 
 
 class Instance:
-    """Couplings and fields on a graph. Build one with a `from_` method, a generator or `solver.read`.
+    """Couplings and fields on a graph, with the energy H = −Σ J s s − Σ h s + offset.
 
-    Treat it as immutable. A bond whose coupling is zero is still an edge of the graph.
+    Build one with a `from_` method, a generator or `solver.read`, and treat it as immutable. A bond whose
+    coupling is zero is still an edge of the graph.
+
+    Args:
+        labels: The spins' names. By default they are numbered from 0.
+
+    Attributes:
+        graph: The couplings and fields in the compressed rows that the kernels read.
+        offset: The constant in the energy.
+        lattice: The grid that the sites fill, if they fill one.
+        objective: What the problem's author optimizes. By default it is the energy.
+        description: A text that says where the instance came from, or how its file was read.
     """
+
+    # A cut or a QUBO adds up its own terms, because a large penalty costs the Ising form its last digits.
+    _terms: Terms | None = None
 
     def __init__(
         self,
@@ -69,9 +68,21 @@ class Instance:
         fields: Mapping[Any, float] | None = None,
         offset: float = 0.0,
     ) -> Instance:
-        """From (u, v, J) triples and a mapping of fields. Repeated bonds add up; J_uu is a constant.
+        """Build an instance from labelled bonds. Repeated bonds add up, and J_uu is a constant.
 
         Labels that are all integers are sorted. Any others keep the order in which they first appear.
+
+        Args:
+            edges: Triples (u, v, J), in the paper's sign.
+            fields: A mapping from labels to fields h.
+            offset: The constant in the energy.
+
+        Returns:
+            The instance.
+
+        Raises:
+            Refusal: An edge is not a triple, or a number is not finite.
+            TypeError: `fields` is not a mapping.
         """
         if fields is not None and not isinstance(fields, Mapping):
             raise TypeError(
@@ -109,19 +120,37 @@ class Instance:
         objective: Objective | None = None,
         description: str = "",
     ) -> Instance:
-        """From bonds between sites numbered from 0, and one field per site. Bonds add as in `from_edges`."""
+        """Build an instance from bonds between sites numbered from 0. Bonds add up as in `from_edges`.
+
+        Args:
+            first: One end of each bond.
+            second: The other end of each bond.
+            couplings: Each bond's J, in the paper's sign.
+            fields: One field h for each site. Their number is the number of spins.
+            offset: The constant in the energy.
+            labels: A different name for each site.
+            lattice: The grid that the sites fill.
+            objective: What the problem's author optimizes.
+            description: A text that says where the instance came from.
+
+        Returns:
+            The instance.
+
+        Raises:
+            Refusal: The shapes disagree, a site does not exist, a label repeats, or a number is not finite.
+        """
         field = real_array("fields", fields).copy()
         bonds = Bonds(
             site_array("first", first), site_array("second", second), real_array("couplings", couplings)
         )
         offset = finite_number("offset", offset)
-        _check_arrays(bonds, field, range(field.size) if labels is None else labels)
+        check_arrays(bonds, field, range(field.size) if labels is None else labels)
         loops = bonds.first == bonds.second
         offset -= float(bonds.coupling[loops].sum())
         if loops.any():
             bonds = Bonds(*(column[~loops] for column in bonds))  # type: ignore[arg-type]
         return cls(
-            _compress(bonds, field),
+            compress(bonds, field),
             offset=offset,
             labels=labels,
             lattice=lattice,
@@ -131,65 +160,151 @@ class Instance:
 
     @staticmethod
     def from_networkx(
-        graph: Any,
+        graph: networkx.Graph,
         convention: str = "physics",
         *,
         maximize: bool = False,
         weight: str | None = "weight",
         field: str | None = "field",
     ) -> Instance:
-        """From the edges' attribute `weight`, the nodes' attribute `field` and the graph's "offset".
+        """Build an instance from a graph. Its description lists the attributes that were ignored.
 
-        Edges without numbers count as 1. If the numbers stand under another name, the error names it;
-        `weight=None` and `field=None` ignore them. The description lists the attributes that were ignored.
+        Args:
+            graph: Any networkx graph. Its attribute "offset" is the constant, and edges without numbers count
+                as 1.
+            convention: What the numbers mean, as a key of `solver.formats.CONVENTIONS`.
+            maximize: Whether to maximize the objective. A cut is always maximized.
+            weight: The edges' attribute that holds the weights, or None to give every edge the weight 1.
+            field: The nodes' attribute that holds the fields, or None for no fields.
+
+        Returns:
+            The instance, with the nodes as its labels.
+
+        Raises:
+            Refusal: The numbers stand under another name, which the message gives, or one is not finite.
+            TypeError: `graph` is not a networkx graph.
         """
-        return _conversions().from_networkx(graph, convention, maximize, weight, field)
+        return _build(conversions.from_networkx(graph, convention, maximize, weight, field))
 
     @staticmethod
     def from_matrix(
-        matrix: Any,
+        matrix: ArrayLike | sparray | spmatrix,
         convention: str,
         *,
         maximize: bool = False,
         offset: float = 0.0,
         labels: Sequence[Hashable] | None = None,
     ) -> Instance:
-        """From a square NumPy, SciPy or pandas matrix, whose diagonal holds fields or linear terms.
+        """Build an instance from a square matrix, whose diagonal holds fields or linear terms.
 
-        A frame's columns are matched to its rows by name, and the names become the labels.
-        "qubo" is x′Qx. In the other conventions a symmetric matrix and one triangle of it mean the same.
+        Args:
+            matrix: A NumPy, SciPy or pandas matrix. A frame's columns are matched to its rows by name, and
+                the names become the labels.
+            convention: A key of `solver.formats.CONVENTIONS`. "qubo" is x′Qx. In the others a symmetric
+                matrix and one triangle of it mean the same.
+            maximize: Whether to maximize the objective. A cut is always maximized.
+            offset: The constant in the objective.
+            labels: A different name for each row.
+
+        Returns:
+            The instance.
+
+        Raises:
+            Refusal: The matrix is not square, is nearly but not quite symmetric, or holds a number that is
+                not finite.
+            TypeError: The matrix does not hold real numbers.
         """
-        return _conversions().from_matrix(matrix, convention, maximize, offset, labels)
+        return _build(conversions.from_matrix(matrix, convention, maximize, offset, labels))
 
     @staticmethod
     def from_qubo(qubo: Mapping[Any, float], offset: float = 0.0, *, maximize: bool = False) -> Instance:
-        """From {(u, v): Q}, meaning Σ Q x_u x_v + offset. x = 1 is spin +1."""
-        return _conversions().from_qubo(qubo, maximize, offset)
+        """Build an instance from the objective Σ Q x_u x_v + offset. x = 1 is spin +1.
+
+        Args:
+            qubo: A mapping {(u, v): Q}.
+            offset: The constant in the objective.
+            maximize: Whether to maximize the objective.
+
+        Returns:
+            The instance.
+
+        Raises:
+            Refusal: A key is not a pair, or a number is not finite.
+            TypeError: `qubo` is not a mapping.
+        """
+        return _build(conversions.from_qubo(qubo, maximize, offset))
 
     @staticmethod
-    def from_dimod(model: Any) -> Instance:
-        """From a dimod binary quadratic model of either vartype, with the same energies."""
-        return _conversions().from_dimod(model)
+    def from_dimod(model: dimod.BinaryQuadraticModel) -> Instance:
+        """Build an instance from a dimod model.
 
-    def to_networkx(self) -> Any:
-        """A graph with J as each edge's "weight" and h as each node's "field", in the paper's sign."""
-        return _conversions().to_networkx(self)
+        Args:
+            model: A binary quadratic model of either vartype.
+
+        Returns:
+            An instance with the same energies and labels.
+
+        Raises:
+            Refusal: A bias is not finite.
+            TypeError: `model` is not a binary quadratic model.
+        """
+        return _build(conversions.from_dimod(model))
+
+    def to_networkx(self) -> networkx.Graph:
+        """Convert to networkx.
+
+        Returns:
+            A graph with J as each edge's "weight" and h as each node's "field", in the paper's sign.
+        """
+        return conversions.to_networkx(self)
 
     def to_numpy(self, convention: str = "physics") -> tuple[Floats, float]:
-        """A matrix and an offset that give the energy: symmetric, or for "qubo" upper triangular."""
-        return _conversions().to_numpy(self, convention)
+        """Convert to a dense matrix.
 
-    def to_scipy(self, convention: str = "physics") -> tuple[Any, float]:
-        """As `to_numpy`, with a SciPy sparse array."""
-        return _conversions().to_scipy(self, convention)
+        Args:
+            convention: A key of `solver.formats.CONVENTIONS`.
+
+        Returns:
+            A matrix and an offset that give the energy. The matrix is symmetric, or for "qubo" upper
+            triangular.
+
+        Raises:
+            Refusal: The convention is unknown, or it is "maxcut" and the instance has fields.
+        """
+        return conversions.to_numpy(self, convention)
+
+    def to_scipy(self, convention: str = "physics") -> tuple[csr_array, float]:
+        """Convert to a sparse matrix.
+
+        Args:
+            convention: A key of `solver.formats.CONVENTIONS`.
+
+        Returns:
+            What `to_numpy` returns, with a SciPy sparse array as the matrix.
+
+        Raises:
+            Refusal: The convention is unknown, or it is "maxcut" and the instance has fields.
+        """
+        return conversions.to_scipy(self, convention)
 
     def to_qubo(self) -> tuple[dict[tuple[Hashable, Hashable], float], float]:
-        """{(u, v): Q} and an offset that give the energy."""
-        return _conversions().to_qubo(self)
+        """Convert to a QUBO. x = 1 is spin +1.
 
-    def to_dimod(self) -> Any:
-        """A dimod model of spins with the same energies. Its biases are −J and −h."""
-        return _conversions().to_dimod(self)
+        Returns:
+            A mapping {(u, v): Q} and an offset that give the energy.
+        """
+        return conversions.to_qubo(self)
+
+    def to_dimod(self) -> dimod.BinaryQuadraticModel:
+        """Convert to dimod.
+
+        Returns:
+            A model of spins with the same energies. Its biases are −J and −h.
+
+        Raises:
+            ImportError: dimod is not installed.
+        """
+        return conversions.to_dimod(self)
 
     @property
     def size(self) -> int:
@@ -203,16 +318,30 @@ class Instance:
 
     @property
     def fields(self) -> Floats:
+        """The field h on each site."""
         return self.graph.field
 
     @cached_property
     def bonds(self) -> Bonds:
+        """Each bond once, with its coupling J."""
         site = np.repeat(np.arange(self.size), np.diff(self.graph.start))
         once = site < self.graph.neighbour
         return Bonds(site[once], self.graph.neighbour[once].astype(np.int64), self.graph.coupling[once])
 
     def energy(self, spins: ArrayLike) -> Any:
-        """H of one configuration (N,) as a float, or of several (k, N) as an array."""
+        """Work out the energy H.
+
+        Args:
+            spins: One configuration of ±1, of shape (N,), or several, of shape (k, N).
+
+        Returns:
+            A float for one configuration, and an array for several.
+
+        Raises:
+            Refusal: The shape is wrong, or a spin is not ±1.
+        """
+        if self._terms is not None and self.objective.convention != "maxcut":
+            return 0.0 + self.objective.scale * self.value(spins)
         array = spin_array("spins", spins, self.size)
         first, second, coupling = self.bonds
         energies = [
@@ -222,8 +351,24 @@ class Instance:
         return float(energies[0]) if array.ndim == 1 else np.array(energies)
 
     def value(self, spins: ArrayLike) -> Any:
-        """The same in the problem's own objective, such as the weight of the cut."""
-        return self.objective.value(self.energy(spins))
+        """Work out the problem's own objective, such as the weight of the cut.
+
+        Args:
+            spins: One configuration of ±1, of shape (N,), or several, of shape (k, N).
+
+        Returns:
+            A float for one configuration, and an array for several.
+
+        Raises:
+            Refusal: The shape is wrong, or a spin is not ±1.
+        """
+        if self._terms is None:
+            return self.objective.value(self.energy(spins))
+        array = spin_array("spins", spins, self.size)
+        values = [
+            self._terms.total(row, self.objective.convention == "maxcut") for row in np.atleast_2d(array)
+        ]
+        return values[0] if array.ndim == 1 else np.array(values)
 
     def __repr__(self) -> str:
         parts = [f"{self.size:,} spins", f"{len(self.graph.neighbour) // 2:,} bonds"]
@@ -237,46 +382,19 @@ class Instance:
         return f"<Instance: {', '.join(parts)}>"
 
 
-def _conversions() -> ModuleType:
-    from solver.problem import conversions
-
-    return conversions
-
-
-def _check_arrays(bonds: Bonds, field: Floats, labels: Sequence[Hashable]) -> None:
-    if any(column.shape != (bonds.first.size,) for column in bonds):
-        shapes = ", ".join(str(column.shape) for column in bonds)
-        raise Refusal(f"first, second and couplings must be flat and of one length, not {shapes}")
-    if field.shape != (len(labels),):
-        raise Refusal(f"fields must have shape ({len(labels)},), one per spin, not {field.shape}")
-    if not isinstance(labels, range) and len(set(labels)) < len(labels):
-        raise Refusal(f"labels must differ, but {Counter(labels).most_common(1)[0][0]!r} names several spins")
-    for sites in bonds[:2]:
-        for bond in np.flatnonzero((sites < 0) | (sites >= len(field)))[:1]:
-            raise Refusal(f"bond {bond} ends at site {sites[bond]}, but there are {len(field)} sites")
-    for bond in np.flatnonzero(~np.isfinite(bonds.coupling))[:1]:
-        first, second = labels[bonds.first[bond]], labels[bonds.second[bond]]
-        finite_number(f"the coupling between {first!r} and {second!r}", bonds.coupling[bond])
-    for site in np.flatnonzero(~np.isfinite(field))[:1]:
-        finite_number(f"the field on {labels[site]!r}", field[site])
-    with np.errstate(over="ignore"):
-        total = np.abs(bonds.coupling).sum() + np.abs(field).sum()
-    if total > 1e300:
-        raise Refusal(
-            f"couplings and fields add up to {total:.3g}, so energies would overflow: scale them down"
-        )
+def to_instance(terms: Terms, convention: str, maximize: bool = False) -> Instance:
+    """The instance whose ground states optimize the terms. x = 1 is spin +1."""
+    return _build(to_ising(terms, convention, maximize))
 
 
-def _compress(bonds: Bonds, field: Floats) -> Graph:
-    """Add up parallel bonds and lay them out in rows, each sorted by neighbour."""
-    size = len(field)
-    pairs = np.minimum(bonds.first, bonds.second) * size + np.maximum(bonds.first, bonds.second)
-    pairs, pair_of_bond = np.unique(pairs, return_inverse=True)
-    coupling = np.bincount(pair_of_bond, bonds.coupling, len(pairs)).astype(np.float64)
-    low, high = (part.astype(np.uint32) for part in np.divmod(pairs, max(size, 1)))
-    site = np.concatenate([high, low])
-    order = np.argsort(site, kind="stable")
-    coupling = np.concatenate([coupling, coupling])
-    start = np.concatenate([[0], np.cumsum(np.bincount(site, minlength=size))]).astype(np.uint32)
-    noise = ROUNDING * np.add(np.bincount(site, np.abs(coupling), size), np.abs(field))
-    return Graph(start, np.concatenate([low, high])[order], coupling[order], field, noise)
+def _build(form: IsingForm) -> Instance:
+    instance = Instance.from_arrays(
+        *form.bonds,
+        form.fields,
+        offset=form.offset,
+        labels=form.labels,
+        objective=form.objective,
+        description=form.description,
+    )
+    instance._terms = form.terms
+    return instance

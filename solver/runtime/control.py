@@ -21,20 +21,29 @@ TICKS, SHORTEST_TICK = 50, 0.001
 
 
 class Progress(NamedTuple):
-    """What `solve` tells its `progress` callback, about ten times a second."""
+    """What `solve` tells its `progress` callback, about ten times a second.
+
+    Attributes:
+        seconds: The time since the search began.
+        energy: The lowest energy so far. It is infinite before the first configuration.
+        generation: The latest generation that has ended, if any has.
+    """
 
     seconds: float
-    energy: float  # the best so far; infinite before the first configuration
-    generation: Generation | None  # the latest that has ended
+    energy: float
+    generation: Generation | None
 
 
 class SearchControl:
-    """Shared by a search's threads. The energies that it is given leave out the instance's offset."""
+    """Holds the best configuration and the signal to stop, which a search's threads share.
+
+    The energies that it is given leave out the instance's offset.
+    """
 
     def __init__(self, instance: Instance, target: float | None = None) -> None:
         self.instance = instance
-        self.stop = np.zeros(1, np.bool_)  # an array, because kernels read it while they run
-        self.clock = np.full(1, math.inf)  # likewise: the seconds that were left at the last tick
+        self.stop = np.zeros(1, np.bool_)  # It is an array, because kernels read it while they run.
+        self.clock = np.full(1, math.inf)  # Kernels read here the seconds that were left at the last tick.
         self.reason = "converged"
         self.energy = math.inf
         self.spins: Spins | None = None

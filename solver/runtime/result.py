@@ -11,17 +11,35 @@ from solver.problem.instance import Instance
 
 
 class Generation(NamedTuple):
-    """The population at the end of a generation. Generation 0 is the locally optimized random start."""
+    """The population at the end of a generation.
+
+    Attributes:
+        generation: Its number. Generation 0 is the locally optimized random start.
+        size: The number of configurations in it.
+        best: The lowest energy.
+        mean: The mean energy.
+        worst: The highest energy.
+        spread: The energies' standard deviation.
+    """
 
     generation: int
     size: int
     best: float
     mean: float
     worst: float
-    spread: float  # the energies' standard deviation
+    spread: float
 
     @classmethod
     def of(cls, generation: int, energies: Floats) -> Generation:
+        """Summarize a population.
+
+        Args:
+            generation: The generation's number.
+            energies: One energy for each member.
+
+        Returns:
+            The summary.
+        """
         return cls(generation, len(energies), *summarize(energies))
 
 
@@ -29,7 +47,14 @@ class Generation(NamedTuple):
 class Result:
     """The best configuration that a run found.
 
-    `stop_reason` is "converged" (one configuration was left), "target", "time_limit" or "interrupted".
+    Attributes:
+        instance: The problem that was solved.
+        spins: The configuration, as an array of ±1 in the order of `instance.labels`.
+        history: One summary for each generation that ended.
+        stop_reason: "converged" (one configuration was left), "target", "time_limit" or "interrupted".
+        method: "tuned" or "paper".
+        seed: The seed of the run.
+        energy: The energy of `spins`, worked out afresh from the instance.
     """
 
     instance: Instance

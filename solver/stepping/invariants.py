@@ -11,7 +11,7 @@ from solver.arrays import ROUNDING, Floats, Spins
 from solver.paper.cluster_faults import check_clusters
 from solver.paper.renormalization import Renormalization
 from solver.problem.instance import Instance
-from solver.stepping.search import Growth
+from solver.stepping.search_log import Growth
 from solver.stepping.steps import Step
 from solver.stepping.steps import StepKind as Kind
 
@@ -20,7 +20,12 @@ SLACK = 64
 
 
 class InvariantError(AssertionError):
-    """A step broke an invariant. The Stepper stands at that step."""
+    """A step broke an invariant. The Stepper stands at that step.
+
+    Attributes:
+        step: The step at fault.
+        faults: One sentence for each invariant that it broke.
+    """
 
     def __init__(self, step: Step, faults: list[str]) -> None:
         super().__init__(f"step {step.address} ({step.kind}): {'; '.join(faults)}")

@@ -19,7 +19,7 @@ from solver.kernels.renormalization import LARGE_K, candidates, size_limit
 from solver.kernels.streams import Stream, randomize, shuffled
 from solver.paper.evolution import join, select, survivor_count
 from solver.paper.renormalization import Renormalization
-from solver.stepping.search import LocalSearchLog
+from solver.stepping.search_log import LocalSearchLog
 from solver.stepping.steps import Frame, Step
 from solver.stepping.steps import StepKind as Kind
 

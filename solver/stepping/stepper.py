@@ -24,16 +24,32 @@ ADDRESS = re.compile(r"([0-9]{1,9})\.([0-9]{1,9}|end|result)\.([0-9]{1,9})(?:\.(
 
 
 class Cursor(NamedTuple):
+    """Where a step stands in the timeline: its chapter, its stage, and its event within a local search."""
+
     place: Chapter
     stage: int
-    event: int | None = None  # a search's events come before the stage that reports its end
+    event: int | None = None  # A search's events come before the stage that reports its end.
 
 
 class Stepper:
     """Steps through `solve(instance, population, seed, method="paper")`, forwards and backwards.
 
-    A move returns the step that it reached, or None if the run had no such step. With `check_invariants`,
-    every step reached or passed going forwards is verified, and the first wrong one raises InvariantError.
+    Iterating over it gives every step after the current one.
+
+    Attributes:
+        instance: The problem to solve.
+        population: The paper's M.
+        seed: The seed of the run.
+        check_invariants: Whether to verify every step that is reached, or passed going forwards. The first
+            wrong one raises `InvariantError`.
+        current: The step at which it stands, or None before the first move.
+        cursor: The position of `current`, which `go` returns to.
+        timeline: The record of the run, from which steps are rebuilt.
+
+    Raises:
+        Refusal: An argument is out of range.
+        TypeError: An argument has the wrong type.
+        MemoryError: The free memory cannot hold the run.
     """
 
     def __init__(
@@ -59,35 +75,83 @@ class Stepper:
         return self.timeline.history(self.current.generation + ended)
 
     def step(self, by: str = "spin") -> Step | None:
-        """Forwards by "spin" (every step), "stage" (a local search is one), "family" or "generation"."""
+        """Move forwards.
+
+        Args:
+            by: "spin" (every step), "stage" (a local search is one), "family" or "generation".
+
+        Returns:
+            The step reached, or None at the end of the run.
+
+        Raises:
+            Refusal: `by` is none of these.
+        """
         goal = self._next(self.cursor, one_of("by", by, GRANULARITIES))
         return None if goal is None else self._advance(goal)
 
     def back(self, by: str = "spin") -> Step | None:
+        """Move backwards.
+
+        Args:
+            by: How far to move, as in `step`.
+
+        Returns:
+            The step reached, or None at the start of the run.
+
+        Raises:
+            Refusal: `by` is unknown.
+        """
         goal = self._previous(one_of("by", by, GRANULARITIES))
         return None if goal is None else self.go(goal)
 
     def step_over(self) -> Step | None:
-        """To the next stage no deeper than this one: past a local search, or a whole recursive call."""
+        """Move to the next stage no deeper than this one: past a local search, or a whole recursive call.
+
+        Returns:
+            The step reached, or None if the run ends first.
+        """
         level = self.current.level if self.current else 0
         return self.run_until(lambda step: step.level <= level, by="stage")
 
     def step_out(self) -> Step | None:
-        """Back up to the level above. From level 0, to the end of the family."""
+        """Move on until the level above is reached. From level 0, move to the end of the family.
+
+        Returns:
+            The step reached, or None if the run ends first.
+        """
         level = self.current.level if self.current else 0
         return self.run_until(lambda step: step.level < level, by="stage") if level else self.step("family")
 
     def run_until(
         self, predicate: Callable[[Step], object], *, by: str = "spin", cancel: threading.Event | None = None
     ) -> Step | None:
-        """To the next step that satisfies `predicate`. None if the run ends first, or `cancel` is set."""
+        """Move to the next step that satisfies a condition.
+
+        Args:
+            predicate: Any function of a step, such as one from `solver.breakpoints`.
+            by: Which steps to test, as in `step`.
+            cancel: An event that another thread sets to stop the search for that step.
+
+        Returns:
+            The step reached, or None if the run ends first or `cancel` is set.
+        """
         while not (cancel and cancel.is_set()) and (step := self.step(by)) is not None:
             if predicate(step):
                 return step
         return None
 
     def seek(self, address: str) -> Step:
-        """To the step with this address. For one that the run lacks, raises a Refusal and stays put."""
+        """Move to the step that has an address.
+
+        Args:
+            address: A step's `address`, such as "2.0.14" for generation 2, family 0, stage 14.
+
+        Returns:
+            The step reached.
+
+        Raises:
+            Refusal: The run has no such step. The Stepper stays where it was.
+        """
         match = ADDRESS.fullmatch(address) if isinstance(address, str) else None
         if match is None:
             raise Refusal(f"an address looks like '2.0.14' (generation, family, stage), not {address!r}")
@@ -109,7 +173,11 @@ class Stepper:
         return self.go(Cursor(place, stage, event))
 
     def finish(self) -> Result:
-        """To the last step. Returns what `solve` would."""
+        """Move to the last step.
+
+        Returns:
+            What `solve` would return.
+        """
         last = Cursor(self.timeline.end(), 0)
         step = self.go(last) if self.cursor == last else self._advance(last)
         return Result(
@@ -126,6 +194,14 @@ class Stepper:
         return f"<Stepper: {self.instance.size:,} spins, M {self.population}, seed {self.seed}, {where}>"
 
     def go(self, cursor: Cursor) -> Step:
+        """Move to a position that was noted earlier.
+
+        Args:
+            cursor: An earlier value of this Stepper's `cursor`.
+
+        Returns:
+            The step reached.
+        """
         stages = self.timeline.steps(cursor.place)
         step = stages[cursor.stage]
         if cursor.event is not None and step.search is not None:

@@ -11,12 +11,14 @@ import numpy as np
 from solver.arrays import Floats, Integers, Population, Spins
 from solver.paper.renormalization import Renormalization
 from solver.problem.instance import Instance
-from solver.stepping.search import Growth, LocalSearchLog
+from solver.stepping.search_log import Growth, LocalSearchLog
 
 NO_ENERGIES: Floats = np.empty(0)
 
 
 class StepKind(StrEnum):
+    """What a step did. Each member equals its name in lower case, so that it compares with a string."""
+
     RANDOM_START = "random_start"
     SEED_SPIN = "seed_spin"
     SPIN_ADDED = "spin_added"
@@ -39,27 +41,41 @@ class StepKind(StrEnum):
 
 
 EVENT_KINDS = (StepKind.SEED_SPIN, StepKind.SPIN_ADDED, StepKind.CLUSTER_FLIPPED, StepKind.CLUSTER_ABANDONED)
-"""By the kernel's number for each event of a search."""
+"""The kernel's number for an event of a search is an index into this."""
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The state of one call of Next_Generation, as a debugger's stack would show it."""
+    """The state of one call of Next_Generation, as a debugger's stack would show it.
+
+    Attributes:
+        instance: The instance that this call works on.
+        constant: The offset and every H_c above. Added to an energy in `old` or `born`, it gives the
+            original's.
+        old: The old generation.
+        flag: The paper's flag, which says whether this call must still improve its population.
+        symmetric: Whether the original has no fields, so that S and −S are one configuration.
+        used: The members of `old` that earlier families had as parents.
+        parents: The members of `old` in this family.
+        cluster_counts: The number of clusters for k = 2, 3, … parents, as far as they were tried.
+        blocks: The renormalization of `parents`, once they are chosen.
+        born: The energies of earlier families' children.
+    """
 
     instance: Instance
-    constant: float  # the offset and every H_c above: added to a kernel's energy, it gives the original's
-    old: Population  # the old generation, with the kernels' energies
+    constant: float
+    old: Population
     flag: bool = True
-    symmetric: bool = True  # the original has no fields, so S and −S are one configuration
-    used: tuple[int, ...] = ()  # members of `old` that earlier families had as parents
-    parents: tuple[int, ...] = ()  # members of `old` in this family
-    cluster_counts: tuple[int, ...] = ()  # for k = 2, 3, … as far as tried
-    blocks: Renormalization | None = None  # of `parents`
-    born: Floats = field(default_factory=NO_ENERGIES.copy)  # the energies of earlier families' children
+    symmetric: bool = True
+    used: tuple[int, ...] = ()
+    parents: tuple[int, ...] = ()
+    cluster_counts: tuple[int, ...] = ()
+    blocks: Renormalization | None = None
+    born: Floats = field(default_factory=NO_ENERGIES.copy)
 
     @property
     def energies(self) -> Floats:
-        """Of the old generation, as energies of the original instance."""
+        """The old generation's energies, as energies of the original instance."""
         return self.old.energies + self.constant
 
     def __repr__(self) -> str:
@@ -70,20 +86,37 @@ class Frame:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One thing that the algorithm did. Every energy here is an energy of the original instance."""
+    """One thing that the algorithm did. Its arrays are shared between steps, so copy one before changing it.
+
+    Attributes:
+        kind: What was done.
+        line: The paper's number for it: "M1" to "M5" in the main loop, "2" to "8'" in Next_Generation.
+        frames: The recursion, from the original instance down to this step's.
+        produced: What the step made or kept, on this step's instance.
+        removed: The energies of what it threw away, as energies of the original instance.
+        member: Which of several configurations is being searched or raised.
+        search: The local search that this step ends or is part of.
+        event: The place in `search.events`, for a step inside a local search.
+        address: The text that `Stepper.seek` takes to come back here.
+        generation: The generation's number, from 0.
+        family: The family's number, from 0. It is None while a generation is being closed.
+        best_energy: The lowest energy of all local searches that have ended, as an energy of the original
+            instance.
+        new_best: Whether this step lowered `best_energy`.
+    """
 
     kind: StepKind
-    line: str  # the paper's number for it: "M1" to "M5" in the main loop, "2" to "8'" in Next_Generation
-    frames: tuple[Frame, ...]  # the recursion, from the original instance down to this step's
-    produced: Population  # what the step made or kept, on this step's instance
-    removed: Floats = field(default_factory=NO_ENERGIES.copy)  # the energies of what it threw away
-    member: int | None = None  # which of several configurations is being searched or raised
+    line: str
+    frames: tuple[Frame, ...]
+    produced: Population
+    removed: Floats = field(default_factory=NO_ENERGIES.copy)
+    member: int | None = None
     search: LocalSearchLog | None = None
-    event: int | None = None  # the place in `search.events`, for a step inside a local search
+    event: int | None = None
     address: str = ""
     generation: int = 0
-    family: int | None = None  # counted from 0; None while a generation is being closed
-    best_energy: float = np.inf  # of all local searches that have ended
+    family: int | None = None
+    best_energy: float = np.inf
     new_best: bool = False
 
     @property
@@ -98,6 +131,7 @@ class Step:
 
     @property
     def instance(self) -> Instance:
+        """The instance at this step's level."""
         return self.frames[-1].instance
 
     @property
@@ -117,7 +151,7 @@ class Step:
 
     @property
     def energies(self) -> Floats:
-        """One for each of `configurations`."""
+        """One energy for each of `configurations`, as an energy of the original instance."""
         if self.search is not None and self.event is not None:
             return np.array([self.search.energy_after(self.event)])
         return self.produced.energies + self.frames[-1].constant
@@ -128,9 +162,13 @@ class Step:
         return None if self.search is None or self.event is None else self.search.growth(self.event)
 
     def owners(self, level: int | None = None) -> Integers:
-        """For each original site, the spin that holds it at `level`: by default this step's.
+        """Find the spin that holds each original site at some level.
 
-        Where this step has `blocks`, one level more is known.
+        Args:
+            level: The default is this step's level. Where this step has `blocks`, one level more is known.
+
+        Returns:
+            One spin's number for each original site.
         """
         owner = np.arange(self.frames[0].instance.size)
         for blocks in self.renormalizations[: self.level if level is None else level]:
@@ -139,11 +177,19 @@ class Step:
 
     @property
     def renormalizations(self) -> list[Renormalization]:
-        """Those in force, from the top down."""
+        """The renormalizations in force, from the top down."""
         return [frame.blocks for frame in self.frames if frame.blocks is not None]
 
     def lift(self, spins: Spins, level: int | None = None) -> Spins:
-        """Raise configurations from `level`, by default this step's, to the original instance."""
+        """Raise configurations to the original instance.
+
+        Args:
+            spins: One configuration or several, at `level`.
+            level: The default is this step's level.
+
+        Returns:
+            The configurations of the original instance that they stand for.
+        """
         for blocks in reversed(self.renormalizations[: self.level if level is None else level]):
             spins = blocks.raise_spins(spins)
         return spins

@@ -1,5 +1,6 @@
 """The paper's experiments over many random instances, on the local cores or on a Dask cluster."""
 
+from solver.study.base import Study, Summary
 from solver.study.execution import StudyFailed, run
 from solver.study.experiments import DomainWall, Energy, Generations, LocalSearch, Probability, Timing
 from solver.study.results import Results
@@ -15,7 +16,9 @@ __all__ = [
     "Probability",
     "Results",
     "ResultsError",
+    "Study",
     "StudyFailed",
+    "Summary",
     "Timing",
     "read",
     "run",

@@ -21,7 +21,12 @@ Row = dict[str, Any]
 
 
 class Summary(NamedTuple):
-    """A table, as one dictionary for each line, and the sentences that go beneath it."""
+    """What a study found, ready to be printed.
+
+    Attributes:
+        table: One dictionary for each line, from headings to cells.
+        notes: The sentences that go beneath the table.
+    """
 
     table: list[dict[str, Any]]
     notes: list[str]
@@ -29,10 +34,24 @@ class Summary(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Study(ABC):
-    """`samples` periodic Gaussian lattices of each side in `sizes`, and what to measure on each."""
+    """The base of all experiments: which periodic Gaussian lattices to draw, and what to measure on each.
+
+    Attributes:
+        sizes: The lattices' sides L.
+        dim: The number of dimensions, from 2 to 4.
+        samples: The number of instances of each size.
+        seed: Every instance and every run derives its own seed from this one.
+        name: The experiment's name in files and on the command line.
+        columns: The type of each column that `measure` returns, or [type] for a list.
+        smallest_size: The smallest side that the experiment accepts.
+
+    Raises:
+        Refusal: A setting is out of range.
+        TypeError: A setting has the wrong type.
+    """
 
     name: ClassVar[str]
-    columns: ClassVar[dict[str, Any]]  # what `measure` returns: a type, or [type] for a list
+    columns: ClassVar[dict[str, Any]]
     smallest_size: ClassVar[int] = 2
 
     sizes: Sequence[int]
@@ -55,22 +74,56 @@ class Study(ABC):
 
     @property
     def total(self) -> int:
+        """The number of samples of all sizes together."""
         return len(self.sizes) * self.samples
 
     def identities(self) -> Iterator[tuple[int, int]]:
-        """Every (size, sample), a round of all sizes at a time, so that early results span the sizes."""
+        """List the samples, a round of all sizes at a time, so that early results span the sizes.
+
+        Returns:
+            Every pair of a size and a sample's number.
+        """
         return ((size, number) for number in range(self.samples) for size in self.sizes)
 
     def sample(self, size: int, number: int, cancel: threading.Event | None = None) -> Sample:
+        """Name one sample.
+
+        Args:
+            size: The lattice's side.
+            number: The sample's number, from 0.
+            cancel: An event that stops the sample's runs.
+
+        Returns:
+            The sample, whose `instance()` draws its lattice.
+        """
         return Sample(self.seed, self.dim, size, number, cancel)
 
     def row(self, size: int, number: int, cancel: threading.Event | None = None) -> Row:
-        """Measure one sample. Raises `Cancelled` if `cancel` is set meanwhile."""
+        """Measure one sample.
+
+        Args:
+            size: The lattice's side.
+            number: The sample's number, from 0.
+            cancel: An event that stops the sample's runs.
+
+        Returns:
+            Its row, as it stands in a results file.
+
+        Raises:
+            Cancelled: `cancel` was set meanwhile.
+        """
         sample = self.sample(size, number, cancel)
         return {**self.heading(sample), **self.measure(sample), "settings": self.settings}
 
     def heading(self, sample: Sample) -> Row:
-        """The keys with which a row begins. They say which sample it is."""
+        """Say which sample a row is for.
+
+        Args:
+            sample: What `sample` returned.
+
+        Returns:
+            The keys with which its row begins.
+        """
         return {
             "version": VERSION,
             "experiment": self.name,
@@ -82,13 +135,35 @@ class Study(ABC):
 
     @abstractmethod
     def measure(self, sample: Sample) -> Row:
-        """The `columns`, among them the best `energy`, and the `population` and `run_seed` that found it."""
+        """Make the experiment's runs on one sample.
+
+        Args:
+            sample: What `sample` returned.
+
+        Returns:
+            The `columns`, among them the best `energy`, and the `population` and `run_seed` that found it.
+        """
 
     @abstractmethod
-    def summarize(self, by_size: dict[int, list[Row]]) -> Summary: ...
+    def summarize(self, by_size: dict[int, list[Row]]) -> Summary:
+        """Reduce rows to a table.
+
+        Args:
+            by_size: The rows of each size, as `Results.by_size` gives them.
+
+        Returns:
+            The table and its notes.
+        """
 
     def consistent(self, row: Row) -> bool:
-        """Whether a row from a file, whose columns have the right types, also has the right shape."""
+        """Check a row that came from a file.
+
+        Args:
+            row: A row whose columns have the right types.
+
+        Returns:
+            Whether it also has the right shape.
+        """
         return True
 
     def _whole(self, name: str, minimum: int, maximum: int) -> None:

@@ -30,7 +30,14 @@ MAX_FAILURES = 20
 
 
 class StudyFailed(RuntimeError):
-    """Some samples could not be measured. `results` has the others, and so has the output file."""
+    """Some samples could not be measured.
+
+    Args:
+        message: Which samples failed, and why.
+
+    Attributes:
+        results: The other samples, which the output file also has.
+    """
 
     def __init__(self, message: str, results: Results) -> None:
         super().__init__(message)
@@ -46,11 +53,26 @@ def run(
     progress: Callable[[int, int], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Results:
-    """Measure the samples that `output` lacks, append each as it finishes, and return all of them.
+    """Measure the samples of a study. Ctrl-C returns those that have finished.
 
-    The work goes to `threads` threads, by default one for each usable core, or to a `distributed.Client`. Neither
-    changes the results. `progress(done, total)` is called at the start and after each sample. Ctrl-C, or
-    setting `cancel`, returns the samples that have finished.
+    Args:
+        study: An experiment, such as `Energy(sizes=[8])`.
+        output: A file of results. Only the samples that it lacks are measured, and each is appended as it
+            finishes.
+        client: A Dask client that does the work, in place of local threads. It does not change the results.
+        threads: The number of local threads, by default one for each usable core. It does not change the
+            results.
+        progress: A function that is called as `progress(done, total)` at the start and after each sample.
+        cancel: An event that another thread sets to return the samples that have finished.
+
+    Returns:
+        All finished samples, those that `output` already had among them.
+
+    Raises:
+        StudyFailed: Some samples could not be measured.
+        ResultsError: `output` holds something other than this study's results.
+        Refusal: Both `client` and `threads` are given.
+        TypeError: An argument has the wrong type.
     """
     if not isinstance(study, Study):
         raise TypeError(f"study must be an experiment, such as Energy(sizes=[8]), not {study!r}")

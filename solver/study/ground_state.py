@@ -23,10 +23,12 @@ GROUND_STATE = BEST_RUN | {"reliable": bool}
 
 
 class GroundState(NamedTuple):
+    """The best run on one instance, and the evidence that it found the ground state."""
+
     best: Result
-    population: int  # of the run `best`
-    populations: list[int]  # all that were tried
-    hits: list[int]  # how many runs of each ended at the best energy
+    population: int  # The run `best` had this M.
+    populations: list[int]  # All these M were tried.
+    hits: list[int]  # This many runs of each M ended at the best energy.
     reliable: bool
 
     def columns(self) -> Row:
@@ -40,10 +42,13 @@ class GroundState(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class GroundStateStudy(Study):
-    """A study that needs ground states.
+    """A study that needs ground states, and establishes them by agreement between runs.
 
-    It makes `runs` runs at M = `population`, and doubles M until 90% of them end at the lowest energy
-    seen. An instance that reaches `max_population` first is flagged as not reliable.
+    Attributes:
+        runs: The number of runs at each M. M doubles until 90% of them end at the lowest energy seen.
+        population: The first M. By default `first_population` chooses it.
+        max_population: An instance that reaches this M without agreement is flagged as not reliable.
+        method: The method of each run, "paper" or "tuned".
     """
 
     runs: int = 3
@@ -60,13 +65,29 @@ class GroundStateStudy(Study):
         one_of("method", self.method, METHODS)
 
     def first_population(self, size: int) -> int:
-        """Three times the paper's a, at which a typical instance needs no doubling."""
+        """Choose the first M: three times the paper's a, at which a typical instance needs no doubling.
+
+        Args:
+            size: The lattice's side.
+
+        Returns:
+            The population.
+        """
         sizes, values = zip(*published.A[self.dim].items(), strict=True)
         # The doubling takes over beyond the paper's table.
         return max(32, round(3 * math.exp(np.interp(size, sizes, np.log(values)))))
 
     def ground_state(self, sample: Sample, instance: Instance, name: str = "periodic") -> GroundState:
-        """`name` keeps apart the random numbers of a sample's different instances."""
+        """Establish one ground state.
+
+        Args:
+            sample: The sample, which gives the seeds.
+            instance: The instance to solve.
+            name: It keeps apart the random numbers of a sample's different instances.
+
+        Returns:
+            The best run, and the evidence for it.
+        """
         rounding = float(instance.graph.noise.sum())
         population = min(self.population or self.first_population(sample.size), self.max_population)
         energies: dict[int, list[float]] = {}

@@ -12,7 +12,13 @@ from solver.study.base import Row, Study, Summary
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """One row for each finished sample, by size and then by sample. `pandas.DataFrame` takes the rows."""
+    """What a study has measured so far. Printing it shows the summary.
+
+    Attributes:
+        study: The experiment and its settings.
+        rows: One dictionary for each finished sample, by size and then by sample. `pandas.DataFrame` takes
+            them.
+    """
 
     study: Study
     rows: list[Row]
@@ -23,19 +29,38 @@ class Results:
 
     @property
     def complete(self) -> bool:
+        """Whether every sample of the study has a row."""
         return len(self.rows) == self.study.total
 
     def by_size(self) -> dict[int, list[Row]]:
+        """Group the rows.
+
+        Returns:
+            The rows of each size.
+        """
         groups: dict[int, list[Row]] = {}
         for row in self.rows:
             groups.setdefault(row["size"], []).append(row)
         return groups
 
     def summary(self) -> Summary:
+        """Reduce the rows to a table.
+
+        Returns:
+            The table and its notes, which are empty if there are no rows.
+        """
         return self.study.summarize(self.by_size()) if self.rows else Summary([], [])
 
     def instance(self, size: int, sample: int) -> Instance:
-        """The instance behind a row."""
+        """Draw again the instance behind a row.
+
+        Args:
+            size: The row's "size".
+            sample: The row's "sample".
+
+        Returns:
+            The instance.
+        """
         return self.study.sample(size, sample).instance()
 
     def __repr__(self) -> str:

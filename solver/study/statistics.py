@@ -16,7 +16,12 @@ LAW_HOLDS_FROM = 2.0
 
 
 class Estimate(NamedTuple):
-    """A value and its standard error, which is NaN where the data cannot give one."""
+    """A measured value and its uncertainty.
+
+    Attributes:
+        value: The value.
+        error: One standard error, or NaN where the data cannot give one.
+    """
 
     value: float
     error: float

@@ -36,7 +36,18 @@ class ResultsError(Refusal):
 
 
 def read(path: str | os.PathLike[str]) -> Results:
-    """The results in a file, which may still be growing."""
+    """Read a file of results, which may still be growing.
+
+    Args:
+        path: The `output` of a study.
+
+    Returns:
+        The study and its rows.
+
+    Raises:
+        ResultsError: The file is not a study's results, or holds no samples.
+        OSError: The file cannot be opened.
+    """
     return read_bytes(Path(path).read_bytes(), os.fspath(path))
 
 

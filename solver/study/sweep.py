@@ -11,7 +11,11 @@ SWEEP = BEST_RUN | {"populations": [int]}
 
 @dataclass(frozen=True, kw_only=True)
 class SweepStudy(Study):
-    """A row's lists have one entry for each of the `populations`."""
+    """A study that makes one run on each instance at each of several populations.
+
+    Attributes:
+        populations: The values of M. A row's lists have one entry for each.
+    """
 
     populations: Sequence[int] = (10, 100, 1000)
 
@@ -20,6 +24,15 @@ class SweepStudy(Study):
         self._wholes("populations", 1, MAX_POPULATION)
 
     def best_run(self, sample: Sample, energies: list[float]) -> Row:
+        """Pick the best of a sample's runs.
+
+        Args:
+            sample: The sample that was measured.
+            energies: The energy reached at each of the `populations`.
+
+        Returns:
+            The columns that describe that run.
+        """
         energy, population = min(zip(energies, self.populations, strict=True))
         return {
             "energy": energy,

@@ -13,10 +13,10 @@ from solver.tuned.rounding import Rounding, round_instance
 from solver.tuned.sweeps import Schedule, anneal_lanes, anneal_rows, fill_matrix
 
 COLD = 0.12
-"""The last temperature before the quench. All are in units of the typical local field of a random configuration."""
+"""This is the last temperature before the quench, in units of a random configuration's typical local field."""
 STAGES = 50
 HOTTEST = 1e9
-"""In whole numbers. Every flip is accepted long before."""
+"""No temperature exceeds this, in the rounded instance's units. Every flip is accepted long before."""
 
 Chapter = tuple[int, int, int]
 """The key, the move and the first row, which decide an annealing's random numbers."""
@@ -36,13 +36,13 @@ def _temperatures(hot: float, stages: int, hub_heat: float) -> Floats:
 
 
 class Annealer(ABC):
-    """One serves any number of threads."""
+    """Anneals configurations of one instance, for any number of threads at once."""
 
-    lockstep: int  # this many configurations take as long as one
-    population: int  # of a first evolution
-    sweep_cost: int  # of that many, in about nanoseconds
-    longest: int  # the most of that cost in one annealing, so that a population takes a second or two
-    pace = 1e-9  # the seconds that a unit of that cost takes. Under a time limit it is measured
+    lockstep: int  # This many configurations take as long as one.
+    population: int  # A first evolution has this many members.
+    sweep_cost: int  # A sweep of `lockstep` configurations takes about this many nanoseconds.
+    longest: int  # One annealing may cost this much, so that a population takes a second or two.
+    pace = 1e-9  # A unit of cost takes this many seconds. Under a time limit it is measured.
 
     def __init__(self, control: SearchControl, rounding: Rounding) -> None:
         self.control = control
@@ -125,7 +125,7 @@ class DenseAnnealer(Annealer):
 
 
 def annealer_for(control: SearchControl) -> Annealer:
-    """The kind that is faster on the control's instance."""
+    """Choose the annealer that is faster on the control's instance."""
     rounding = round_instance(control.instance.graph)
     rounded, size = rounding.rounded, control.instance.size
     dense = rounded.odd.dtype == np.int16 and len(rounded.neighbour) > size * (80 + size / 12)

@@ -20,17 +20,17 @@ from solver.tuned.levels import CoarseLevel
 from solver.tuned.ties import TieBreaker
 
 Record = Callable[[Floats], None] | None
-"""Is told the energies of each generation that has more than one member."""
+"""A callback of this type is told the energies of each generation that has more than one member."""
 
 IDLE_GENERATIONS = 2
-"""After this many without a better best, each further generation is halved."""
+"""After this many generations without a better best, each further generation is halved."""
 SPINS_PER_PIECE = 12_000
 """Idle threads help to polish a batch, in pieces of at least this many spins: less is not worth waking them."""
 
 
 @kernel
 def polish(graph: Graph, batch: Population, move: int, first: int, last: int, context: Context) -> None:
-    """The local search on some rows. After a stop, those not reached keep their energies."""
+    """Run the local search on some rows. After a stop, those not reached keep their energies."""
     for row in range(first, last):
         improve(graph, batch, row, stream(context.key, move, ~row), context)
         if context.work.stop[0]:
@@ -51,7 +51,7 @@ class Breeder(Evolution):
         super().__init__(annealer.control, seed, team)
         self.annealer, self.ties, self.graph = annealer, ties, ties.graph
         self.level = CoarseLevel.top(self.graph)
-        self._moves = itertools.count(1)  # through all evolutions and levels, so that no stream is used twice
+        self._moves = itertools.count(1)  # All evolutions and levels share it, so no stream is used twice.
 
     def branch(self) -> Breeder:
         """A line of search that can run beside this one, on the same team of threads."""
@@ -101,7 +101,7 @@ class Breeder(Evolution):
         old, idle = None, 0
         while not self.control.stopped:
             ranked = self.survivors(new, old)
-            del new  # as large as the population, and the next one is about to be born
+            del new  # It is as large as the population, and the next one is about to be born.
             idle = 0 if old is None or self.better(ranked, old) else idle + 1
             old = ranked
             if idle >= IDLE_GENERATIONS:

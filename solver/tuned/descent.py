@@ -7,13 +7,13 @@ from solver.tuned.breeder import Breeder, Record
 from solver.tuned.levels import most_parents, renormalized
 
 SMALL, FINALISTS = 150, 16
-"""On a level of fewer block spins, the paper's generations find the winner among this many members."""
+"""On a level of fewer than SMALL block spins, the paper's generations find the winner among FINALISTS members."""
 HOT = 0.58
 """Block spins are reheated to this temperature: the small blocks melt, and the large ones can just turn."""
 FEWEST_SWEEPS = 30
-"""With time for fewer, reheating only spoils the configurations."""
+"""With time for fewer sweeps than this, reheating only spoils the configurations."""
 SHARE = 0.25
-"""Of the time left, for annealing one level."""
+"""Annealing one level may take this share of the time that is left."""
 
 
 def descend(top: Breeder, new: Population, sweeps: int, flat: bool, record: Record = None) -> Population:

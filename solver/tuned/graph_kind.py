@@ -10,13 +10,15 @@ from solver.kernels.jit import kernel
 
 
 class GraphKind(Enum):
+    """The kinds of graph on which the search spends its effort differently."""
+
     FLAT = "A cut of about √N sites splits it, as on a plane. Configurations differ in many separate domains."
     SOLID = "A lattice of three or more dimensions. The large differences hang together."
     SMALL_WORLD = "Distances grow as log N, as in random graphs. All the differences hang together."
 
 
-def geometry_of(graph: Graph) -> GraphKind:
-    """Judged around the site of highest degree."""
+def graph_kind_of(graph: Graph) -> GraphKind:
+    """Judge the kind from the distances around the site of highest degree."""
     if len(graph.neighbour) == 0:
         return GraphKind.FLAT
     shells = np.bincount(_distances(graph, int(np.diff(graph.start).argmax())))[1:]
@@ -27,7 +29,7 @@ def geometry_of(graph: Graph) -> GraphKind:
 
 @kernel
 def _distances(graph: Graph, origin: int) -> Sites:
-    """Breadth first. They count from 1 at `origin`, and are 0 for the sites that it is not connected to."""
+    """Find distances breadth first. They count from 1 at `origin`, and are 0 for the sites cut off from it."""
     distance, queue = np.empty(len(graph.field), np.uint32), np.empty(len(graph.field), np.uint32)
     for site in range(len(distance)):
         distance[site] = 0

@@ -10,7 +10,7 @@ from solver.paper.evolution import join
 from solver.tuned.breeder import Breeder, Record
 
 ISLAND = 64
-"""The most members of one. Together the islands do about as well as one population of them all."""
+"""An island has at most this many members. Together the islands do about as well as one population of them all."""
 
 
 def on_islands(
@@ -29,6 +29,6 @@ def on_islands(
     jobs = ((breeder.branch(), (count + island) // islands) for island in range(islands))
     winners, histories = zip(*breeder.team.map(settle, jobs), strict=True)
     if record and not breeder.control.stopped:
-        for number in range(max(map(len, histories)) - 1):  # an island that is done counts with its winner
+        for number in range(max(map(len, histories)) - 1):  # A finished island counts with its winner.
             record(np.concatenate([history[min(number, len(history) - 1)] for history in histories]))
     return breeder.evolve(join(winners), record)

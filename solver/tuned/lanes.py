@@ -16,7 +16,7 @@ LINE_BYTES = 64
 
 
 class Lanes(types.Type):
-    """64 lanes of int8, or 32 of int16. Arithmetic wraps around."""
+    """The numba type of 64 lanes of int8, or 32 of int16. Arithmetic wraps around."""
 
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
@@ -26,6 +26,8 @@ class Lanes(types.Type):
 
 @register_model(Lanes)
 class _InRegisters(models.PrimitiveModel):
+    """Tells numba to hold `Lanes` as one LLVM vector, which stays in registers."""
+
     def __init__(self, manager: Any, lanes: Lanes) -> None:
         super().__init__(manager, lanes, lanes.vector)
 
@@ -37,7 +39,7 @@ def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any
 
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The line of a flat array that begins at `index`."""
+    """Read the line of a flat array that begins at `index`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, array, *values), align=1)
@@ -57,7 +59,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 @intrinsic
 def spread(_: Any, number: Any) -> Any:
-    """One number in every lane."""
+    """Put one number in every lane."""
     vector = Lanes(number).vector
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:

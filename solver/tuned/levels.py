@@ -20,9 +20,9 @@ class CoarseLevel(NamedTuple):
     """An instance of block spins, however many renormalizations below the original one."""
 
     graph: Graph
-    clusters: Sites  # by original site: its block
-    reference: Spins  # by original site: its spin when its block is up
-    constant: float  # the original energy less the energy on `graph`
+    clusters: Sites  # This gives each original site's block.
+    reference: Spins  # This gives each original site's spin when its block is up.
+    constant: float  # The original energy exceeds the energy on `graph` by this much.
 
     @classmethod
     def top(cls, graph: Graph) -> CoarseLevel:
@@ -40,7 +40,7 @@ def most_parents(graph: Graph, spins: Spins) -> int:
     """How many of the first rows leave few enough clusters. The first one alone always counts."""
     clusters, members = np.empty(len(graph.field), np.uint32), np.empty(len(graph.field), np.uint32)
     enough, count, too_many = 1, len(spins), len(spins) + 1
-    while too_many - enough > 1:  # a further row can only split clusters, so bisect
+    while too_many - enough > 1:  # A further row can only split clusters, so bisection works.
         if _label(graph, spins[:count], clusters, members) <= len(clusters) / SHRINK:
             enough = count
         else:

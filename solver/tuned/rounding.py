@@ -21,10 +21,12 @@ DECISIVE = 1.25
 
 
 class Rounding(NamedTuple):
+    """An instance in whole numbers, and how it relates to the original."""
+
     rounded: Rounded
-    typical_field: float  # of a random configuration, in the whole numbers
-    unit: float  # the energy that 1 stands for
-    faithful: bool  # False where one site's couplings so dwarf the others that 16 bits lose those
+    typical_field: float  # A random configuration has local fields of this size, in the whole numbers.
+    unit: float  # The whole number 1 stands for this energy.
+    faithful: bool  # It is False where one site's couplings so dwarf the others that 16 bits lose those.
 
 
 def round_instance(graph: Graph, narrow: bool = True) -> Rounding:
@@ -44,8 +46,8 @@ def _round(graph: Graph, narrow: bool) -> tuple[Sequence[Small], bool, float, fl
     rounded, fields = Rounded(graph.start, graph.neighbour, *columns), np.empty(size)
     reach, weakest = _survey(graph, fields)
     while True:
-        scale = 2.0 * (127 if narrow else 32767) - 8  # the sweeps sum half the local field; 8 is for rounding
-        if weakest * scale >= 1:  # whole multiples of the weakest coupling stay exact, and so do their ties
+        scale = 2.0 * (127 if narrow else 32767) - 8  # Sweeps sum half the field, and rounding needs 8.
+        if weakest * scale >= 1:  # Whole multiples of the weakest coupling stay exact, and so do their ties.
             scale = np.floor(weakest * scale) / weakest
         error, typical_field = _fill(rounded, graph.coupling, fields, reach, scale)
         if error <= TOLERATED_ERROR or not narrow:

@@ -17,13 +17,13 @@ DRAWS = 2**DRAW_BITS + LINE_BYTES
 EXPONENTIAL = (
     np.random.RandomState(0).permutation(-np.log((np.arange(DRAWS) + 0.5) / DRAWS)).astype(np.float32)
 )
-"""Stands in for fresh random numbers. It holds quantiles in place of samples, and so has the right tail."""
+"""This table stands in for fresh random numbers. It holds quantiles in place of samples, and so has the right tail."""
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-"""Of a linear congruential generator, which is enough to pick places in that table."""
+"""These define a linear congruential generator, which is enough to pick places in that table."""
 STRETCH = 2**15
 """The lines of this many sites take 2 MB."""
 RESERVE = 0.2
-"""The share of the time left that an annealing leaves to what follows it."""
+"""An annealing leaves this share of the remaining time to what follows it."""
 SITES_PER_COPY = 256
 """Lanes and rows are copied to each other in pieces that stay in the cache."""
 
@@ -39,14 +39,14 @@ class Rounded(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """`repeats` sweeps at each temperature, or fewer where that would run late."""
+    """A plan of `repeats` sweeps at each temperature, or fewer where that would run late."""
 
-    temperatures: Floats  # in the rounded instance's units
+    temperatures: Floats  # These are in the rounded instance's units.
     repeats: int
-    fresh: bool  # the replicas start at random
-    seconds_left: float  # as it begins
-    clock: Floats  # (1,) the control's
-    stop: NDArray[np.bool_]  # (1,) likewise. Once it is set, the replicas are left as warm as they are
+    fresh: bool  # If this is set, the replicas start at random.
+    seconds_left: float  # The search has this long left when the annealing begins.
+    clock: Floats  # (1,) This is the search control's clock.
+    stop: NDArray[np.bool_]  # (1,) Once the control sets this, the replicas are left as warm as they are.
 
 
 @inlined
@@ -69,7 +69,7 @@ def anneal_lanes(rounded: Rounded, schedule: Schedule, spins: Spins, key: int, m
     dtype, lanes = rounded.odd.dtype, LINE_BYTES // rounded.odd.itemsize
     size, stretch = len(rounded.odd), _stretch(rounded)
     padded = np.empty((size + 1) * lanes, dtype)
-    skip = lanes - np.int64(padded.ctypes.data) % LINE_BYTES // padded.itemsize  # to a cache line's start
+    skip = lanes - np.int64(padded.ctypes.data) % LINE_BYTES // padded.itemsize  # A cache line starts here.
     down, thresholds = padded[skip : skip + size * lanes], np.empty(2 * DRAWS, dtype)
     stages, stage, visits = len(schedule.temperatures) * ((len(spins) + lanes - 1) // lanes), 0, 0
     for row in range(0, len(spins), lanes):
@@ -119,7 +119,9 @@ def _sweep(rounded: Rounded, down: Small, thresholds: Small, first: int, count: 
     for turn in range(count):
         site = np.uint64(first + (turn >> 1) + (turn & 1) * ((count + 1) >> 1))
         half, bond, end = spread(half_field[site]), np.uint64(start[site]), np.uint64(start[site + one])
-        while bond + one < end:  # in pairs: LLVM would unroll a `for` by more bonds than most sites have
+        while (
+            bond + one < end
+        ):  # Bonds go in pairs, as LLVM would unroll a `for` by more than most sites have.
             half = half - (spread(coupling[bond]) & load(down, neighbour[bond] * lanes))
             half = half - (spread(coupling[bond + one]) & load(down, neighbour[bond + one] * lanes))
             bond += one + one

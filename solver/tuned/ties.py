@@ -14,11 +14,13 @@ from solver.kernels.jit import inlined, kernel
 DIVISORS = 64
 """The quantum is sought among the weakest term divided by 1, 2, and so on up to this."""
 MOST_QUANTA = 2.0**36
-"""In all terms together. With more, rounding would blur the nudges."""
+"""All terms together may hold this many quanta. With more, rounding would blur the nudges."""
 
 
 class TieBreaker:
-    """`graph` is the instance to search. Its nudges add up to under a quarter of a quantum, so it orders
+    """Nudges an instance's terms so that its configurations do not tie.
+
+    `graph` is the instance to search. Its nudges add up to under a quarter of a quantum, so it orders
     configurations of unequal energy as the original does, and rounding gives back their exact energies.
     """
 

@@ -11,7 +11,8 @@ import scipy.io
 import solver
 from solver.formats import CONVENTIONS, WRITTEN_FORMATS, read_bytes, to_text
 from solver.formats.files import protect_cell, unprotect_cell, write_atomically
-from solver.problem.conventions import Terms, to_instance
+from solver.problem.instance import to_instance
+from solver.problem.parts import Terms
 
 FORMULAS = ["=1+1", "+cmd", "-2", "@SUM(A1)", "'=x", "#1", 'a,"b"', "7", "é"]
 

@@ -8,7 +8,7 @@ import pytest
 import solver
 from solver.runtime.control import SearchControl
 from solver.tuned.annealing import DenseAnnealer, SparseAnnealer, annealer_for
-from solver.tuned.graph_kind import GraphKind, geometry_of
+from solver.tuned.graph_kind import GraphKind, graph_kind_of
 from solver.tuned.rounding import round_instance
 from solver.tuned.sweeps import Rounded, Schedule
 from solver.tuned.ties import TieBreaker, find_quantum
@@ -139,7 +139,7 @@ def test_nudges_break_ties_and_keep_every_other_order(seed):
     ],
 )
 def test_planes_solids_and_random_graphs_are_told_apart(instance, geometry):
-    assert geometry_of(instance.graph) is geometry
+    assert graph_kind_of(instance.graph) is geometry
 
 
 KINDS = pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from solver.kernels.local_search import EVENT, FLIPPED, LONG_SEARCH, NO_LOG, loc
 from solver.kernels.streams import randomize, stream
 from solver.runtime import memory
 from solver.runtime.team import Team
-from solver.tuned import search
+from solver.tuned import run as tuned_run
 from solver.tuned.breeder import Breeder
 
 MODES = pytest.mark.parametrize(
@@ -127,7 +127,7 @@ def test_scaling_the_instance_keeps_the_configuration(couplings):
 @pytest.mark.parametrize("large", [False, True], ids=["small", "large"])
 def test_the_history_falls_to_the_result(options, large, monkeypatch):
     if large:
-        monkeypatch.setattr(search, "LARGE", 10)
+        monkeypatch.setattr(tuned_run, "LARGE", 10)
     first, second, coupling = solver.edwards_anderson(6, 3, couplings="pm").bonds
     instance = solver.Instance.from_arrays(first, second, coupling, np.zeros(216), offset=7)
     result = solver.solve(instance, threads=2, **options)
@@ -245,7 +245,7 @@ def test_a_timed_run_has_no_more_threads_than_cores(monkeypatch, options, thread
 def test_a_timed_run_keeps_only_the_lines_that_fit(monkeypatch):
     instance, lines = solver.edwards_anderson(20), []
     monkeypatch.setattr(
-        search.LocalSearchLog, "_tournament", lambda self, playing, _: lines.append(len(playing))
+        tuned_run.TunedRun, "_tournament", lambda self, playing, _: lines.append(len(playing))
     )
     monkeypatch.setattr(sys.modules["solver.solving"], "available_cores", lambda: 4)
     for room in (64, 300, 10**6):

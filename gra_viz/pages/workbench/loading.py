@@ -7,12 +7,12 @@ import io
 import math
 from dataclasses import replace
 
-from gra_viz.pages.workbench.bench import Bench
-from gra_viz.pages.workbench.contents import Contents, Request
-from gra_viz.pages.workbench.numpy_files import is_numpy, read_numpy
-from gra_viz.pages.workbench.text_files import read_text
+from gra_viz.pages.workbench.bench import LONGEST_LABEL, MOST_PARENTS, Bench
 from gra_viz.runs import limits
 from solver.errors import Refusal
+from solver.formats.configurations.contents import Contents, Request
+from solver.formats.configurations.numpy_files import is_numpy, read_numpy
+from solver.formats.configurations.text_files import read_text
 from solver.formats.errors import FormatError, counted
 from solver.formats.text import unpack
 
@@ -22,11 +22,11 @@ def load(bench: Bench, name: str, data: bytes, *, labels: bool) -> tuple[Bench, 
 
     A file that names both configurations and labels gives both. `labels` says which of them it must hold.
     """
-    request = Request(bench, labels)
+    request = Request(bench.instance, labels, limits.FILE_LIMITS, MOST_PARENTS, LONGEST_LABEL)
     try:
         data = unpack(data, limits.FILE_LIMITS.unpacked_bytes)
         contents = (read_numpy if is_numpy(data) else read_text)(data, request)
-        bench, notes = _place(contents, request)
+        bench, notes = _place(contents, request, bench)
     except Refusal as error:
         refusal = error if isinstance(error, FormatError) else FormatError(str(error))
         refusal.name = name
@@ -36,8 +36,8 @@ def load(bench: Bench, name: str, data: bytes, *, labels: bool) -> tuple[Bench, 
     return bench, "; ".join([f"Read {' and '.join(read)} from {name}", *notes]) + "."
 
 
-def _place(contents: Contents, request: Request) -> tuple[Bench, tuple[str, ...]]:
-    bench, notes, shape = request.bench, contents.notes, contents.shape
+def _place(contents: Contents, request: Request, bench: Bench) -> tuple[Bench, tuple[str, ...]]:
+    notes, shape = contents.notes, contents.shape
     if request.labels and contents.labels is None:
         raise FormatError("it holds no labels: name their column or array labels, or cluster")
     if not request.labels and contents.parents is None:

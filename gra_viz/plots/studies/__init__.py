@@ -12,7 +12,19 @@ __all__ = ["chart"]
 
 
 def chart(*results: Results) -> hv.Layout:
-    """The charts of one experiment. Give several results, such as one for each dimension, to compare them."""
+    """Draw the charts of one experiment.
+
+    Args:
+        *results: What `study.run` or `study.read` returned. Give several, such as one for each dimension, to
+            compare them.
+
+    Returns:
+        The charts, side by side.
+
+    Raises:
+        Refusal: There are no samples, or they are of different experiments.
+        TypeError: An argument is not a study's results.
+    """
     overlays = charts(results)
     return hv.Layout(
         [overlay.opts(frame_width=320, frame_height=320, backend="bokeh") for overlay in overlays]

@@ -49,7 +49,14 @@ class DomainWall(GroundStateStudy):
         }
 
     def flipped(self, row: Row) -> Mask:
-        """The sites at which the two ground states differ, in the shape of the lattice."""
+        """Find where a sample's two ground states differ.
+
+        Args:
+            row: The sample's row.
+
+        Returns:
+            An array of the lattice's shape that is true at those sites.
+        """
         bits = np.frombuffer(base64.b64decode(row["flipped"], validate=True), np.uint8)
         return np.unpackbits(bits, count=row["size"] ** self.dim).reshape((row["size"],) * self.dim) > 0
 
@@ -60,7 +67,16 @@ class DomainWall(GroundStateStudy):
             return False
 
     def stiffness(self, by_size: dict[int, list[Row]]) -> PowerLaw | None:
-        """A size joins the fit at five samples: with fewer, its error is too uncertain to be a weight."""
+        """Fit the growth of the walls' energy with size, whose exponent is θ.
+
+        Each size joins the fit at five samples: with fewer, its error is too uncertain to be a weight.
+
+        Args:
+            by_size: The rows of each size, as `Results.by_size` gives them.
+
+        Returns:
+            The fitted power law, or None if the rows cannot give one.
+        """
         means = {size: mean(_magnitudes(rows)) for size, rows in by_size.items() if len(rows) >= 5}
         return fit_power_law(list(means), list(means.values()))
 

@@ -27,6 +27,14 @@ class Probability(GroundStateStudy):
     runs: int = 20
 
     def first_population(self, size: int) -> int:
+        """Start at a small M, where most runs fail.
+
+        Args:
+            size: The lattice's side, which makes no difference.
+
+        Returns:
+            The population.
+        """
         return 4
 
     def measure(self, sample: Sample) -> Row:

@@ -47,9 +47,15 @@ class Timing(SweepStudy):
         return Summary(table, notes)
 
     def exponent(self, by_size: dict[int, list[Row]]) -> Estimate | None:
-        """The slope of ln time against ln N·M, fitted to each round of samples alone and then averaged.
+        """Find the slope of ln time against ln N·M, fitted to each round of samples alone and then averaged.
 
         Runs on one instance are correlated, and rounds are not, so their scatter gives the error.
+
+        Args:
+            by_size: The rows of each size, as `Results.by_size` gives them.
+
+        Returns:
+            The exponent, or None if the rows cannot give one.
         """
         work = np.log([float(size**self.dim * count) for size in by_size for count in self.populations])
         rounds: dict[int, list[float]] = {}

@@ -17,7 +17,7 @@ from solver.tuned.islands import on_islands
 
 FEWEST_SWEEPS = 12
 SWEEPS = 300
-"""On a lattice, and on block spins. Longer annealing gains less there than further descents do."""
+"""A lattice or a level of block spins gets this many sweeps. More would gain less than further descents do."""
 SPINS_PER_SWEEP = 12
 """Only a large 3D lattice repays more: up to one sweep for this many spins."""
 OVERLAP = 0.7
@@ -31,14 +31,17 @@ def last(stages: Iterator[Population]) -> Population:
 
 
 class SearchLine:
-    """Produces winners, one after another. Without a time limit, no choice depends on the clock."""
+    """Produces winners, each the best configuration of one population, one after another.
 
-    def __init__(self, breeder: Breeder, geometry: GraphKind) -> None:
-        self.breeder, self.geometry, self.control = breeder, geometry, breeder.control
+    Without a time limit, no choice depends on the clock.
+    """
+
+    def __init__(self, breeder: Breeder, graph_kind: GraphKind) -> None:
+        self.breeder, self.graph_kind, self.control = breeder, graph_kind, breeder.control
         self._dense = isinstance(breeder.annealer, DenseAnnealer)
         self._annealings = 0
-        self._temperature = 0.5  # of the next reheating
-        # A guess, until one is measured.
+        self._temperature = 0.5  # The next reheating goes to this temperature.
+        # This is a guess, until the first has been measured.
         self._seconds_per_member = 1e-8 * (1 + len(breeder.graph.neighbour) + 40 * len(breeder.graph.field))
 
     def fresh(self, count: int, record: Record = None) -> Population:
@@ -90,11 +93,11 @@ class SearchLine:
     def _select(self, breeder: Breeder, new: Population, record: Record = None) -> Population:
         if self._dense:
             return breeder.evolve(new, record)
-        return descend(breeder, new, self._lattice_sweeps(), self.geometry is GraphKind.FLAT, record)
+        return descend(breeder, new, self._lattice_sweeps(), self.graph_kind is GraphKind.FLAT, record)
 
     def _next_sweeps(self, count: int) -> int:
         """For the next annealing of `count` configurations, within a share of the time left."""
-        size, small_world = len(self.breeder.graph.field), self.geometry is GraphKind.SMALL_WORLD
+        size, small_world = len(self.breeder.graph.field), self.graph_kind is GraphKind.SMALL_WORLD
         self._annealings += 1
         if self._dense:
             wanted = min(3000, 2 * size) * math.sqrt(self._annealings)
@@ -108,7 +111,7 @@ class SearchLine:
         return max(FEWEST_SWEEPS, min(int(wanted), affordable))
 
     def _lattice_sweeps(self) -> int:
-        most = len(self.breeder.graph.field) // SPINS_PER_SWEEP if self.geometry is GraphKind.SOLID else 0
+        most = len(self.breeder.graph.field) // SPINS_PER_SWEEP if self.graph_kind is GraphKind.SOLID else 0
         return max(SWEEPS, min(SWEEPS * self._annealings, most))
 
     def _affordable_count(self) -> int:

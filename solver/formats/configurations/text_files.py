@@ -9,22 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from gra_viz.pages.workbench.bench import LONGEST_LABEL, MOST_PARENTS
-from gra_viz.pages.workbench.contents import (
+from solver.arrays import Integers, Spins
+from solver.formats.configurations.contents import (
     LABEL_NAME,
     PARENT_NAME,
     Contents,
     Request,
-    check_parent_count,
     plain_name,
 )
-from gra_viz.runs import limits
-from solver.arrays import Integers, Spins
 from solver.formats.errors import FormatError, counted, quoted
 from solver.formats.rows import Rows, is_number, parse_numbers, split_rows
 from solver.formats.text import decode
 
-MOST_CELLS = 2 * MOST_PARENTS * limits.SPINS
 MOST_TITLE_ROWS = 5
 
 _ROLES = {
@@ -39,7 +35,7 @@ _ERRORS = re.compile(r"#(N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)")
 
 def read_text(data: bytes, request: Request) -> Contents:
     text, guessed = decode(data)
-    contents = _read_rows(split_rows(text, limits.FILE_LIMITS)[0].without(r"sep=.?$"), request)
+    contents = _read_rows(split_rows(text, request.limits)[0].without(r"sep=.?$"), request)
     guess = ("the text is not UTF-8, and was read as Windows-1252",) if guessed else ()
     return replace(contents, notes=contents.notes + guess)
 
@@ -48,8 +44,11 @@ def _read_rows(rows: Rows, request: Request) -> Contents:
     if len(rows) == 0:
         raise FormatError("the file is empty")
     rows = rows.delimited()
-    if sum(text.count(rows.delimiter or " ") + 1 for text in rows.texts) > 4 * MOST_CELLS:
-        raise FormatError(f"it holds far more than {MOST_PARENTS} configurations of {limits.SPINS:,} spins")
+    most_cells = 2 * request.most_parents * request.limits.spins
+    if sum(text.count(rows.delimiter or " ") + 1 for text in rows.texts) > 4 * most_cells:
+        raise FormatError(
+            f"it holds far more than {request.most_parents} configurations of {request.limits.spins:,} spins"
+        )
     for row in range(min(len(rows), MOST_TITLE_ROWS + 1)):
         if _is_header(names := _names(rows, row), request):
             return _table(names, int(rows.lines[row]), rows[row + 1 :], request)
@@ -65,8 +64,8 @@ def _names(rows: Rows, row: int) -> list[str]:
 
 def _is_header(names: list[str], request: Request) -> bool:
     """Labels may well be called "s1" and "s2", so where labels are wanted those names prove nothing."""
-    keys = [plain_name(name) for name in names[: 4 * MOST_PARENTS]]
-    if any(map(is_number, names[: 4 * MOST_PARENTS])):
+    keys = [plain_name(name) for name in names[: 4 * request.most_parents]]
+    if any(map(is_number, names[: 4 * request.most_parents])):
         return False
     return any(
         key == "site" or LABEL_NAME.fullmatch(key) or (not request.labels and PARENT_NAME.fullmatch(key))
@@ -105,11 +104,11 @@ def _table(names: list[str], line: int, rows: Rows, request: Request) -> Content
     order, shape = _order(found, rows, request, notes)
     parents = labels = None
     if numbered:
-        check_parent_count(len(numbered))
+        request.check_parent_count(len(numbered))
         cells = [cell for _, column in sorted(numbered, key=lambda item: item[0]) for cell in column]
         parents = _spins(cells, np.tile(rows.lines, len(numbered)), rows).reshape(len(numbered), -1)[:, order]
     if "cluster" in found:
-        given = _labels(found["cluster"], rows.lines)
+        given = _labels(found["cluster"], rows.lines, request.longest_label)
         labels = [given[row] for row in order]
     return Contents(parents, labels, shape, tuple(notes))
 
@@ -118,13 +117,13 @@ def _order(
     found: dict[str, list[str]], rows: Rows, request: Request, notes: list[str]
 ) -> tuple[Integers, tuple[int, ...] | None]:
     """Which row holds each site, and the lattice's shape if the table gives rows and columns."""
-    shape, names = None, [str(label) for label in request.bench.instance.labels]
+    shape, names = None, [str(label) for label in request.instance.labels]
     if "row" in found and "column" in found:
-        row, column = (_coordinates(name, found[name], rows) for name in ("row", "column"))
+        row, column = (_coordinates(name, found[name], rows, request) for name in ("row", "column"))
         shape = int(row.max()) + 1, int(column.max()) + 1
-        if shape[0] * shape[1] > limits.SPINS:
+        if shape[0] * shape[1] > request.limits.spins:
             raise FormatError(
-                f"a {shape[0]}×{shape[1]} lattice is beyond the limit of {limits.SPINS:,} spins"
+                f"a {shape[0]}×{shape[1]} lattice is beyond the limit of {request.limits.spins:,} spins"
             )
         sites = row * shape[1] + column
         names = [
@@ -151,9 +150,9 @@ def _order(
     return order, shape
 
 
-def _coordinates(name: str, cells: list[str], rows: Rows) -> Integers:
+def _coordinates(name: str, cells: list[str], rows: Rows, request: Request) -> Integers:
     values = parse_numbers(cells, rows.lines, rows.delimiter)
-    for place in np.flatnonzero((values < 0) | (values > limits.SPINS) | (values % 1 != 0))[:1]:
+    for place in np.flatnonzero((values < 0) | (values > request.limits.spins) | (values % 1 != 0))[:1]:
         raise FormatError(f"{quoted(cells[place])} cannot be a lattice's {name}", rows.lines[place])
     return (values - min(values.min(), 1)).astype(np.int64)
 
@@ -194,7 +193,7 @@ def _bare(rows: Rows, request: Request) -> Contents:
             raise request.misfit(found)
         if 1 not in (width, height) and len(shape) > 1 and width != shape[-1]:
             raise FormatError(f"{found}, but the lattice is {'×'.join(map(str, shape))}")
-        return Contents(labels=_labels(cells, lines))
+        return Contents(labels=_labels(cells, lines, request.longest_label))
 
     if not any(is_number(cell) or cell.lower() in _SIGNS for cell in first):
         raise FormatError("name the columns of spins parent 1, parent 2 and so on", rows.lines[0])
@@ -211,7 +210,7 @@ def _bare(rows: Rows, request: Request) -> Contents:
         spins = spins.T
     elif width != size and not as_grids:
         raise request.misfit(found)
-    check_parent_count(len(cells) // size)
+    request.check_parent_count(len(cells) // size)
     return Contents(parents=spins.reshape(-1, size))
 
 
@@ -225,14 +224,14 @@ def _spins(cells: Sequence[str], lines: Integers, rows: Rows) -> Spins:
     return np.where(values > 0, 1, -1).astype(np.int8)
 
 
-def _labels(cells: Sequence[str], lines: Integers) -> list[str]:
+def _labels(cells: Sequence[str], lines: Integers, longest: int) -> list[str]:
     for cell, line in zip(cells, lines, strict=True):
         if not cell or _ERRORS.fullmatch(cell):
             raise FormatError(
                 f"{quoted(cell)} is a spreadsheet's error" if cell else "a label is missing", line
             )
-        if len(cell) > LONGEST_LABEL:
-            raise FormatError(f"the label {quoted(cell)} is longer than {LONGEST_LABEL} characters", line)
+        if len(cell) > longest:
+            raise FormatError(f"the label {quoted(cell)} is longer than {longest} characters", line)
     return [_plain_number(cell) for cell in cells]
 
 

@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 import io
-import math
-import tokenize
 import zipfile
-import zlib
 
 import numpy as np
 
-from gra_viz.pages.workbench.contents import (
+from solver.arrays import Spins
+from solver.formats import npy, zipped
+from solver.formats.configurations.contents import (
     LABEL_NAME,
     PARENT_NAME,
     Contents,
     Request,
-    check_parent_count,
     plain_name,
 )
-from gra_viz.runs import limits
-from solver.arrays import Spins
 from solver.formats.errors import FormatError, quoted
 
-ZIP, NPY = b"PK", b"\x93NUMPY"
 MOST_ARRAYS = 100
 
 
 def is_numpy(data: bytes) -> bool:
-    return data.startswith((ZIP + b"\x03\x04", ZIP + b"\x05\x06", NPY))
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06", npy.MAGIC))
 
 
 def read_numpy(data: bytes, request: Request) -> Contents:
-    files = {"the array": data} if data.startswith(NPY) else _unzip(data)
+    files = {"the array": data} if data.startswith(npy.MAGIC) else _unzip(data, request.limits.unpacked_bytes)
     spins = _named(
         files, "configurations", [name for name in files if PARENT_NAME.fullmatch(plain_name(name))]
     )
@@ -78,8 +73,8 @@ def _named(files: dict[str, bytes], what: str, names: list[str]) -> str | None:
     return names[0] if names else None
 
 
-def _unzip(data: bytes) -> dict[str, bytes]:
-    room, files = limits.FILE_LIMITS.unpacked_bytes, {}
+def _unzip(data: bytes, room: int) -> dict[str, bytes]:
+    files, unusual = {}, "its compression is not NumPy's: write it with np.savez_compressed"
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
@@ -90,40 +85,33 @@ def _unzip(data: bytes) -> dict[str, bytes]:
             if sum(member.file_size for member in members) > room:
                 raise FormatError(f"it unpacks to more than the limit of {room / 2**20:.4g} MiB")
             for member in members:
-                # zipfile bounds what it unpacks at a time only for these two, the ones that NumPy writes.
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise FormatError("its compression is not NumPy's: write it with np.savez_compressed")
-                with archive.open(member) as stream:
-                    files[member.filename.removesuffix(".npy")[:100]] = stream.read(member.file_size)
+                files[member.filename.removesuffix(".npy")[:100]] = zipped.read_member(
+                    archive, member, unusual
+                )
     except FormatError:
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+    except zipped.DAMAGE as error:
         raise FormatError(f"the archive is damaged, cut short or encrypted ({quoted(str(error))})") from None
     return files
 
 
 def _array(name: str, data: bytes) -> np.ndarray:
-    stream, header = io.BytesIO(data), np.lib.format
-    try:
-        first_version = header.read_magic(stream) == (1, 0)
-        read = header.read_array_header_1_0 if first_version else header.read_array_header_2_0
-        shape, by_columns, dtype = read(stream)
-    except (ValueError, TypeError, SyntaxError, tokenize.TokenError):
-        raise FormatError(f"the header of {name} is damaged") from None
+    stored = npy.read_header(data, name)
+    shape, dtype = stored.shape, stored.dtype
     if dtype.hasobject:
         raise FormatError(f"{name} holds pickled objects, which are never loaded: save it with .astype(str)")
     if dtype.kind not in "biufSU" or dtype.itemsize == 0:
         raise FormatError(f"{name} must hold real numbers or text, not {quoted(str(dtype))}")
     if not 1 <= len(shape) <= 5 or min(shape) < 1:
         raise FormatError(f"{name} has shape {quoted(shape)}, which holds no configuration or labels")
-    if len(data) - stream.tell() < math.prod(shape) * dtype.itemsize:
+    if stored.truncated:
         raise FormatError(f"the data of {name} ends before its shape, {quoted(shape)}, is full")
-    values = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
+    values = stored.values()
     if dtype.kind == "U":
-        codes = values.view(dtype.str[0] + "u4")
+        codes = values.ravel("K").view(dtype.str[0] + "u4")
         if ((codes > 0x10FFFF) | ((codes >= 0xD800) & (codes < 0xE000))).any():
             raise FormatError(f"the text in {name} is damaged")
-    return values.reshape(shape, order="F" if by_columns else "C")
+    return values
 
 
 def _parents(name: str, values: np.ndarray, request: Request) -> tuple[Spins, tuple[int, ...] | None]:
@@ -135,8 +123,8 @@ def _parents(name: str, values: np.ndarray, request: Request) -> tuple[Spins, tu
         values = values.T
     if values.ndim < 3 and values.shape[-1] != request.size:
         raise request.misfit(f"{name} has shape {values.shape}")
-    check_parent_count(len(values))
-    limits.FILE_LIMITS.check(spins=values[0].size)
+    request.check_parent_count(len(values))
+    request.limits.check(spins=values[0].size)
     down = -1 if (values < 0).any() else 0
     for place in np.argwhere((values != 1) & (values != down))[:1].tolist():
         raise FormatError(f"{name}{place} is {values.item(*place)}, but spins are all ±1, or all 0 and 1")

@@ -15,20 +15,33 @@ from solver.problem.instance import Instance
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """One cluster of a local search, as far as it has grown."""
+    """One cluster of a local search, as far as it has grown.
+
+    Attributes:
+        instance: The instance that is being searched.
+        spins: The configuration before this cluster is flipped.
+        energy: The energy of `spins`, as an energy of the original instance.
+        sites: The cluster's sites in order of growth. The first is the seed.
+        gains: The cluster's gain after each site joined.
+        best_size: The length of the prefix of greatest gain.
+        outcome: "growing", "flipped" or "abandoned".
+        flips: The number of clusters flipped before this one.
+        failures: The number of clusters abandoned before this one.
+    """
 
     instance: Instance
-    spins: Spins  # the configuration before this cluster is flipped
-    energy: float  # of `spins`, as an energy of the original instance
-    sites: Integers  # in order of growth; the first is the seed
-    gains: Floats  # the cluster's gain after each site joined
-    best_size: int  # the prefix of greatest gain
-    outcome: str  # "growing", "flipped" or "abandoned"
-    flips: int  # clusters flipped before this one
-    failures: int  # clusters abandoned before this one
+    spins: Spins
+    energy: float
+    sites: Integers
+    gains: Floats
+    best_size: int
+    outcome: str
+    flips: int
+    failures: int
 
     @property
     def best_gain(self) -> float:
+        """The gain of the best prefix."""
         return float(self.gains[self.best_size - 1])
 
     @cached_property
@@ -57,20 +70,41 @@ class Growth:
 
 @dataclass(frozen=True, eq=False)
 class LocalSearchLog:
-    """A finished local search, and its log: one event per spin added and per cluster flipped or abandoned."""
+    """A finished local search, from which any moment of it can be rebuilt.
+
+    Attributes:
+        instance: The instance that was searched.
+        before: The configuration at the start.
+        after: The configuration at the end.
+        events: A record array with a row for each spin added and each cluster flipped or abandoned. Its
+            columns are kind, site, size, best_size and gain.
+        energy: The energy of `after`, without the offset or any H_c.
+        constant: What to add to `energy` for an energy of the original instance.
+    """
 
     instance: Instance
     before: Spins
     after: Spins
     events: Log
-    energy: float  # of `after`, as the kernel carries it: without offset or H_c
-    constant: float  # what to add for an energy of the original instance
+    energy: float
+    constant: float
 
     @classmethod
     def run(
         cls, instance: Instance, spins: Spins, random: Stream, constant: float, first_seed: int = -1
     ) -> LocalSearchLog:
-        """Search from `spins`, which stay as they are. `random` advances as in the compiled driver."""
+        """Make a local search and log it.
+
+        Args:
+            instance: The instance to search.
+            spins: The start, which stays as it is.
+            random: The kernels' random stream, which advances as in the compiled driver.
+            constant: What to add for an energy of the original instance.
+            first_seed: The site from which the first cluster grows, or −1 to draw it.
+
+        Returns:
+            The log.
+        """
         work, room = workspace(instance.size), 512
         while True:
             after, state, log = spins.copy(), random.copy(), np.zeros(room, EVENT)
@@ -87,15 +121,30 @@ class LocalSearchLog:
 
     @property
     def gain(self) -> float:
+        """The sum of the flipped clusters' gains."""
         return float(self.events["gain"][self.flips].sum())
 
     def flipped_sites(self, event: int) -> Integers:
-        """The sites of the cluster that was flipped at `event`."""
+        """List the sites of a cluster that was flipped.
+
+        Args:
+            event: One of `flips`.
+
+        Returns:
+            The sites, in order of growth.
+        """
         first = event - self.events["size"][event]
         return self.events["site"][first : first + self.events["best_size"][event]].astype(np.int64)
 
     def energy_after(self, event: int) -> float:
-        """The configuration's energy once `event` has happened. Growing a cluster does not change it."""
+        """Find the energy once an event has happened. Growing a cluster does not change it.
+
+        Args:
+            event: A place in `events`.
+
+        Returns:
+            An energy of the original instance.
+        """
         return (
             self.energy
             + self.constant
@@ -107,6 +156,14 @@ class LocalSearchLog:
         return np.append(np.cumsum(self.events["gain"][self.flips][::-1])[::-1], 0.0)
 
     def spins_after(self, event: int) -> Spins:
+        """Rebuild the configuration once an event has happened.
+
+        Args:
+            event: A place in `events`.
+
+        Returns:
+            The configuration.
+        """
         done = self.flips[self.flips <= event]
         first = done - self.events["size"][done]
         edges = np.zeros(len(self.events) + 1, np.int8)
@@ -115,6 +172,14 @@ class LocalSearchLog:
         return np.where(times % 2, -self.before, self.before)
 
     def growth(self, event: int) -> Growth:
+        """Rebuild the cluster that an event belongs to.
+
+        Args:
+            event: A place in `events`.
+
+        Returns:
+            The cluster, as far as it had grown.
+        """
         kind, _, size, best_size, _ = self.events[event].item()
         outcome = {FLIPPED: "flipped", ABANDONED: "abandoned"}.get(kind, "growing")
         first = event - size + (outcome == "growing")

@@ -10,12 +10,12 @@ from solver.runtime.memory import largest_population
 from solver.runtime.team import Team
 from solver.tuned.annealing import SparseAnnealer, annealer_for
 from solver.tuned.breeder import Breeder
-from solver.tuned.graph_kind import geometry_of
-from solver.tuned.line import FEWEST_SWEEPS, SearchLine
+from solver.tuned.graph_kind import graph_kind_of
+from solver.tuned.search_line import FEWEST_SWEEPS, SearchLine
 from solver.tuned.ties import TieBreaker
 
 WAVE, WAVES = 4, 4
-"""Without a time limit: the winners in a wave, and the most waves."""
+"""Without a time limit, a run finds WAVE winners at a time, which make a wave, and has at most WAVES waves."""
 WAVE_SPINS = 2**14
 """Large instances get fewer waves: as many as cover this number of spins, and at least one."""
 LARGE = 50_000
@@ -40,9 +40,9 @@ class TunedRun:
         self.breeder = Breeder(annealer_for(control), self.ties, seed, team)
 
     def run(self, population: int | None) -> None:
-        geometry = geometry_of(self.control.instance.graph)
+        graph_kind = graph_kind_of(self.control.instance.graph)
         lines = [
-            SearchLine(self.breeder.branch(), geometry)
+            SearchLine(self.breeder.branch(), graph_kind)
             for _ in range(1 if population else self._line_count())
         ]
         if population is not None and not self.control.timed:
@@ -52,7 +52,7 @@ class TunedRun:
             if not self.control.stopped:
                 self._record([winner])
         else:
-            self._record([self.breeder.annealed(1, FEWEST_SWEEPS)])  # an answer at once
+            self._record([self.breeder.annealed(1, FEWEST_SWEEPS)])  # This gives an answer at once.
             if self.control.timed:
                 self._tournament(lines, population)
             else:
@@ -84,7 +84,7 @@ class TunedRun:
 
         So good valleys get ever more reheatings, while most of the time goes to independent starts.
         """
-        waiting: dict[int, Population] = {}  # by rank
+        waiting: dict[int, Population] = {}  # The key is a winner's rank.
         lock = threading.Lock()
 
         def play(line: SearchLine) -> None:
