@@ -41,9 +41,9 @@ app.add_typer(study.app, name="study")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from solver import __version__
+        from importlib.metadata import version  # `solver.__version__` would wait for numba to load.
 
-        print(f"gra-viz {__version__}")
+        print(f"gra-viz {version('gra-viz')}")
         raise typer.Exit
 
 
