@@ -24,6 +24,8 @@ TABU_SPINS = 5000
 
 
 class Attempt(NamedTuple):
+    """The energy that one run reached, and how long it took."""
+
     energy: float
     seconds: float
 

@@ -39,6 +39,8 @@ HEAVY = "size=140&population=50"
 
 
 class Visitor:
+    """One student's connection to the server, without a browser."""
+
     def __init__(self, url: str) -> None:
         self.url = url
         self.address = ""

@@ -13,6 +13,8 @@ import solver
 
 
 class Problem(NamedTuple):
+    """An instance to race on, with its family and what is known of its optimum."""
+
     family: str
     name: str
     instance: solver.Instance

@@ -19,6 +19,8 @@ SMALL_LATTICES = "couplings_L10_*"
 
 
 class Target(NamedTuple):
+    """Which instances must reach their known values, and in what time."""
+
     pattern: str
     seconds: float  # on two threads
     slack: float = 0.0  # the share by which a run may miss the known value

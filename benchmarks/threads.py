@@ -17,6 +17,8 @@ POPULATIONS = (None, 32, 64, 128, 300, 1024)
 
 
 class Case(NamedTuple):
+    """One row of the table: a method, its population and a lattice."""
+
     method: str
     population: int | None
     side: int

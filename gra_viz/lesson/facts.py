@@ -14,7 +14,7 @@ from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.narration import count, number
 from gra_viz.scenes.search import search_state
 from solver.arrays import Spins
-from solver.stepping.search import Growth, spin_gains
+from solver.stepping.search_log import Growth, spin_gains
 
 TRIALS = 20
 MOST_TRIED_SPINS = 2500

@@ -30,7 +30,7 @@ _SHAPES = {
 
 def notation(text: str) -> Markup:
     """Our own text, with the paper's J_AB and H_c set as subscripts. Users' text must stay as it is."""
-    return Markup(re.sub(r"\b([JHhS])_(AB|A|c|ij|i|j)\b", r"\1<sub>\2</sub>", escape(text)))
+    return Markup(re.sub(r"\b([JHhS])_(AB|A|c|ij|i|j)\b", r"\1<sub>\2</sub>", str(escape(text))))
 
 
 def legend(keys: Iterable[Key]) -> Markup:

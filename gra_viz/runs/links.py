@@ -180,7 +180,9 @@ def to_fields(link: Link) -> dict[str, str]:
     for key, (name, _) in VIEW_FIELDS.items():
         if (value := getattr(link.view, name)) != getattr(ViewOptions, name):
             fields[key] = text(value)
-    return fields | {flag: "1" for flag, name in TAB_FLAGS.items() if name in link.view.tabs}
+        if key == "view":
+            fields |= {flag: "1" for flag, tab in TAB_FLAGS.items() if tab in link.view.tabs}
+    return fields
 
 
 def to_query(link: Link) -> str:

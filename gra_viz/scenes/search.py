@@ -15,7 +15,7 @@ from solver import Renormalization
 from solver import StepKind as Kind
 from solver.arrays import Spins
 from solver.kernels.local_search import PATIENCE
-from solver.stepping.search import Growth, unstable_sites
+from solver.stepping.search_log import Growth, unstable_sites
 
 WITHOUT_A_CLUSTER = {
     Kind.RANDOM_START: "random start",

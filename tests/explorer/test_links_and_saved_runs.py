@@ -19,7 +19,15 @@ from gra_viz.scenes.selection import Selection
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 VIEW = ViewOptions(
-    "explorer", "graph", frozenset({"ladder", "population"}), "spring", "spin", 1, Selection("edge", (3, 4)), (30, 2), 5
+    "explorer",
+    "graph",
+    frozenset({"ladder", "population"}),
+    "spring",
+    "spin",
+    1,
+    Selection("edge", (3, 4)),
+    (30, 2),
+    5,
 )
 
 

@@ -5,20 +5,17 @@ from __future__ import annotations
 import asyncio
 import threading
 from collections import OrderedDict
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 import solver
 from gra_viz.pages.explorer.run import Run
+from gra_viz.pages.explorer.state import SessionState
 from gra_viz.runs.settings import Settings
-from gra_viz.scenes.generations import Pinned, Reference
-from gra_viz.scenes.reference import as_reference, find_reference
+from gra_viz.scenes.moment import Pinned
+from gra_viz.scenes.reference import Reference, as_reference, find_reference
 from gra_viz.ui import pools
 from solver.runtime.control import Progress
-
-if TYPE_CHECKING:
-    from gra_viz.pages.explorer.session import Session
 
 _references: OrderedDict[Settings, Reference] = OrderedDict()  # a class opens one problem many times
 
@@ -26,7 +23,7 @@ _references: OrderedDict[Settings, Reference] = OrderedDict()  # a class opens o
 class Comparisons:
     """Works in the background, and leaves what it finds in the session's parameters."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: SessionState) -> None:
         self._session = session
         self._stop = threading.Event()
 

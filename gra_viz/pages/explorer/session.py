@@ -1,12 +1,11 @@
-"""One visitor's state, and everything that changes it. It knows nothing of widgets."""
+"""Opening a run, and moving through it. It knows nothing of widgets."""
 
 from __future__ import annotations
 
 import asyncio
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,20 +15,15 @@ import param
 import solver
 from gra_viz.pages.explorer.comparisons import Comparisons
 from gra_viz.pages.explorer.run import Run, building_pool
-from gra_viz.runs.links import VIEW_FIELDS, Link, ViewOptions
+from gra_viz.pages.explorer.state import SessionState
+from gra_viz.runs.links import Link
 from gra_viz.runs.outline import open_at_first_renormalization
 from gra_viz.runs.settings import Settings, files
-from gra_viz.scenes.moment import Moment
 from gra_viz.ui import pools
-from gra_viz.ui.tasks import Tasks
 
 Move = Callable[[solver.Stepper], object]
 
-SPEEDS = (1, 2, 4, 8, 16, 32)
-"""Steps per second."""
 SLICE_SECONDS = 1.0
-PATIENT_SECONDS = 0.4
-"""A wait longer than this is announced."""
 
 
 def _scrub(run: Run, tick: Any, _: solver.Stepper) -> None:
@@ -41,31 +35,12 @@ def _stride(count: int, by: str, stepper: solver.Stepper) -> None:
         stepper.step(by)
 
 
-class Session(param.Parameterized):
-    """The run on show, the step that it is at, and how the visitor is looking at it."""
-
-    run = param.Parameter(doc="The Run on show.")
-    position = param.Parameter()
-    view = param.Parameter(default=ViewOptions())
-    hover = param.Parameter(doc="The Selection under the pointer.")
-    playing = param.Boolean()
-    speed = param.Selector(default=2, objects=SPEEDS)
-    check_invariants = param.Boolean()
-    status = param.String(doc="What the visitor is waiting for.")
-    notice = param.String()
-    reference = param.Parameter()
-    pinned = param.Parameter()
-    solving = param.Parameter(
-        doc="While the tuned method runs: the share of its time that is gone, and its energy."
-    )
-    solved = param.Parameter(doc="The tuned method's Result, on show until the next move.")
-    theme = param.Selector(objects=["light", "dark"])
-    projector = param.Boolean()
+class Session(SessionState):
+    """A visitor's state, with the moves that change it."""
 
     def __init__(self, painted: Callable[[], Awaitable[None]]) -> None:
         """`painted` returns once the browser shows the current state."""
         super().__init__()
-        self.tasks = Tasks(self.notify)
         self._painted = painted
         self._turn = asyncio.Lock()
         self._interrupt = threading.Event()
@@ -80,36 +55,6 @@ class Session(param.Parameterized):
         """Switching the checks off also frees a long move from them."""
         if self.run and not self.check_invariants:
             self.run.stepper.check_invariants = False
-
-    def notify(self, notice: str) -> None:
-        self.notice = notice
-
-    def set_view(self, **changes: Any) -> None:
-        self.view = replace(self.view, **changes)
-
-    def open_tab(self, name: str) -> None:
-        self.view = self.view.with_tab(name)
-
-    def choose(self, field: str, text: str) -> None:
-        """Set part of the view from the browser's text, which is checked as a link's field would be."""
-        name, parse = VIEW_FIELDS[field]
-        self.set_view(**{name: parse(text) if text else getattr(ViewOptions, name)})
-
-    @property
-    def link(self) -> Link:
-        return Link(self.run.settings, self.position.moment.step.address, self.view)
-
-    @property
-    def moment(self) -> Moment:
-        future = self.run.outline.history if self.run.outline and not self.view.lesson else ()
-        return replace(
-            self.position.moment,
-            focus=self.view.focus,
-            layout=self.view.layout,
-            future=future,
-            reference=self.reference,
-            pinned=self.pinned,
-        )
 
     def close(self) -> None:
         self._interrupt.set()
@@ -183,16 +128,6 @@ class Session(param.Parameterized):
     async def _look_ahead(self, run: Run) -> None:
         await self._painted()  # on a cold cache this compiles more, and must not hold up the first picture
         await self.comparisons.look_ahead(run)
-
-    @contextmanager
-    def waiting(self, status: str) -> Iterator[None]:
-        timer = asyncio.get_running_loop().call_later(PATIENT_SECONDS, setattr, self, "status", status)
-        try:
-            yield
-        finally:
-            timer.cancel()
-            if self.status == status:
-                self.status = ""
 
     # Moving
 

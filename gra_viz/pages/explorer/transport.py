@@ -6,7 +6,8 @@ from collections.abc import Callable
 from functools import partial
 
 import solver
-from gra_viz.pages.explorer.session import SPEEDS, Session
+from gra_viz.pages.explorer.session import Session
+from gra_viz.pages.explorer.state import SPEEDS
 from gra_viz.render.html import Content, tag
 from gra_viz.scenes import narration
 from gra_viz.ui.controls import button, select, tabs

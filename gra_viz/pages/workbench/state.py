@@ -16,7 +16,7 @@ from solver.formats.errors import FormatError
 from solver.formats.rows import parse_numbers
 from solver.kernels.local_search import ABANDONED, FLIPPED
 from solver.kernels.streams import stream
-from solver.stepping.search import LocalSearchLog
+from solver.stepping.search_log import LocalSearchLog
 
 TOOLS = {"bonds": "Bonds", "search": "Local search", "labels": "Your clusters"}
 MOST_UNDOS = 200
