@@ -62,7 +62,7 @@ class Screen:
         session = self._explorer.session
         link = session.run and session.link
         parts, states = self._controls()
-        show = await self._explorer.compose()
+        show = await self._explorer.compose(self._sheet)
         with self._sheet.batch():
             self._sheet.write(parts | show(), states)
             if link:

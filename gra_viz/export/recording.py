@@ -180,7 +180,7 @@ class Recording:
             parts = {
                 "where": narration.breadcrumb(step, timeline.family_count(step.generation)),
                 "sizes": narration.sizes(step),
-                "flag": "" if step.line.startswith("M") else f"flag {'true' if step.flag else 'false'}",
+                "flag": narration.flag(step),
                 "code": markup.pseudo_code(step),
                 "ledger": markup.ledger(level),
             }

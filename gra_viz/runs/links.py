@@ -13,13 +13,16 @@ from gra_viz.page_registry import HOME, PAGES
 from gra_viz.runs import limits
 from gra_viz.runs.settings import LARGEST_SEED, MODELS, Settings
 from gra_viz.scenes.layouts import LAYOUTS
+from gra_viz.scenes.look import Look, Turn
 from gra_viz.scenes.selection import Selection
 from gra_viz.scenes.views import CARDS, VIEWS
+from gra_viz.scenes.zoom import MOST_SCALE, Window
 from solver.errors import Refusal
 from solver.problem.generators import COUPLINGS
 from solver.stepping.stepper import ADDRESS, GRANULARITIES
 
 VERSION = 1
+_USUAL = Look()
 TAB_FLAGS = {VIEWS[name].flag or name: name for _, *others in CARDS.values() for name in others}
 """The fields that open a card's later tabs, and the view that each stands for."""
 
@@ -37,6 +40,16 @@ class ViewOptions:
     selection: Selection | None = None
     pin: tuple[int, int] | None = None  # another run on this instance: its population and seed
     lesson: int | None = None  # counted from 1
+    follow: bool | None = None  # One view follows the steps. None leaves that to the screen's size.
+    zoom: Window = _USUAL.zoom
+    graph_zoom: Window = _USUAL.graph_zoom
+    raw: bool = _USUAL.raw
+    solid: bool = _USUAL.solid
+    turn: Turn = _USUAL.turn
+
+    @property
+    def look(self) -> Look:
+        return Look(*(getattr(self, name) for name in Look._fields))
 
     @property
     def enlarged_card(self) -> str:
@@ -108,6 +121,23 @@ def _strength(text: str) -> float:
     return value
 
 
+def _numbers(text: str, example: str) -> list[float]:
+    """As many as the example has, with commas between them."""
+    number = r"-?[0-9]{1,4}(\.[0-9]{1,9})?"
+    return list(
+        map(float, _matching(f"{number}(,{number}){{{example.count(',')}}}", example)(text).split(","))
+    )
+
+
+def _window(text: str) -> Window:
+    return Window(*_numbers(text, "4,0.25,0.5")).within(MOST_SCALE)
+
+
+def _turn(text: str) -> Turn:
+    yaw, pitch = _numbers(text, "30,20")
+    return Turn(yaw % 360, min(max(pitch, -90), 90))
+
+
 def parse_selection(text: str) -> Selection:
     kind, *sites = _matching(r"(site|block|edge\.[0-9]{1,9})\.[0-9]{1,9}", "site.5 or edge.5.6")(text).split(
         "."
@@ -150,6 +180,12 @@ VIEW_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "select": ("selection", parse_selection),
     "pin": ("pin", _pin),
     "lesson": ("lesson", _whole(1, 999)),
+    "follow": ("follow", _flag),
+    "zoom": ("zoom", _window),
+    "graph_zoom": ("graph_zoom", _window),
+    "raw": ("raw", _flag),
+    "solid": ("solid", _flag),
+    "turn": ("turn", _turn),
 }
 _UNUSED = {
     "lattice": {"degree", "file"},
@@ -167,6 +203,8 @@ def to_fields(link: Link) -> dict[str, str]:
     """Every setting is written out, so that a link does not depend on a later release's defaults."""
 
     def text(value: Any) -> str:
+        if isinstance(value, Window | Turn):
+            return ",".join(f"{round(part, 4):g}" for part in value)
         if isinstance(value, tuple):
             return selection_text(value) if isinstance(value, Selection) else ".".join(map(str, value))
         return str(int(value) if isinstance(value, bool) else value)
@@ -186,7 +224,7 @@ def to_fields(link: Link) -> dict[str, str]:
 
 
 def to_query(link: Link) -> str:
-    return urlencode(to_fields(link))
+    return urlencode(to_fields(link), safe=",")
 
 
 def from_query(query: str, default: Settings) -> tuple[Link, list[str]]:

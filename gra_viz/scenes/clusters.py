@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from gra_viz.scenes import palette
-from gra_viz.scenes.board import Board, rim, small_boards
+from gra_viz.scenes.board import Board, rim
+from gra_viz.scenes.boards import board_for, small_boards
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level, letters
 from gra_viz.scenes.moment import Moment
@@ -35,7 +36,7 @@ def clusters_picture(level: Level, viewport: Viewport, phase: str = "blocks") ->
     small, main = _split(picture, geometry)
     boards = _configurations(picture, geometry, small, parents[shown], [f"parent {n + 1}" for n in shown])
 
-    board = Board(picture, geometry, main)
+    board = board_for(picture, geometry, main)
     colours = level.colours[level.owner]
     board.fill(colours)
     board.wrap_around(colours)
@@ -82,7 +83,7 @@ def configurations_picture(
         picture.legend.append(Key("", (), "large: no. 1, the best"))
     else:
         main = viewport.box.inset(*[3] * 4)
-    board = Board(picture, geometry, main)
+    board = board_for(picture, geometry, main)
     board.fill_spins(configurations[0])
     if geometry.lattice:
         board.outline(np.zeros(geometry.instance.size), palette.GREY, 0.5)

@@ -161,6 +161,9 @@ class GraphDrawing:
         sites = int(anchors[self.first[edge]]), int(anchors[self.second[edge]])
         return Selection("edge", sites) if distance.min() <= 6 else None
 
+    def targets(self) -> tuple[Floats, Floats]:
+        return self.x[self.nodes], self.y[self.nodes]
+
     def trace(self, spot: Spot) -> list[tuple[Floats, Floats]]:
         nodes = self.level.owner[list(spot.selection.items)]
         lines = [circles(self.x[nodes], self.y[nodes], self.radius[nodes] + 3)]

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gra_viz.scenes import palette
 from gra_viz.scenes.bars import histogram
-from gra_viz.scenes.board import Board
+from gra_viz.scenes.boards import board_for
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport, rectangles
@@ -23,6 +25,9 @@ class Rung(NamedTuple):
 
     def hit(self, x: float, y: float) -> Selection | None:
         return Selection("level", (self.depth,)) if self.box.holds(x, y) else None
+
+    def targets(self) -> tuple[Floats, Floats]:
+        return np.array([self.box.middle]), np.array([self.box.top - 1])
 
     def trace(self, spot: Spot) -> list[tuple[Floats, Floats]]:
         return []
@@ -44,7 +49,7 @@ def ladder_picture(levels: Sequence[Level], viewport: Viewport, shown: int) -> P
         picture.write(column.middle, column.top - 0.9 * font, title, bold=True)
         side = min(column.width - 10, 0.46 * column.height)
         room = Box(column.x + 5, column.top - 1.8 * font - side, column.width - 10, side)
-        board = Board(picture, level.geometry, room, small=True)
+        board = board_for(picture, level.geometry, room, small=True)
         board.fill(level.colours[level.owner])
         if board.cell**2 * len(level.owner) >= 16 * len(level.sizes):  # else walls would hide the blocks
             board.outline(level.owner, palette.OUTLINE if level.depth else palette.GREY, 0.9)

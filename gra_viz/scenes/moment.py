@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.look import Look
 from gra_viz.scenes.reference import Reference
 from solver import Instance, Step, Stepper
 from solver import StepKind as Kind
@@ -51,6 +52,7 @@ class Moment:
     future: History = ()
     reference: Reference | None = None
     pinned: Pinned | None = None
+    look: Look = field(default_factory=Look)
 
     @property
     def levels(self) -> list[Level]:

@@ -71,6 +71,17 @@ def sizes(step: Step) -> str:
     return " › ".join(words if len(words) <= 4 else [words[0], "…", *words[-2:]]) + " spins"
 
 
+def flag(step: Step) -> str:
+    """The paper's flag, in words."""
+    if step.line.startswith("M"):
+        return ""
+    return (
+        "This call must still improve its population."
+        if step.flag
+        else "This call has improved its population."
+    )
+
+
 def number(value: float, digits: int = 6) -> str:
     return f"{value + 0.0:.{digits}g}".replace("-", "−")
 

@@ -1,14 +1,15 @@
 """A picture as lists of five primitives, which the live canvas and every export draw alike.
 
 They are painted in this order: images, areas, paths, markers, texts. Coordinates are pixels from the
-bottom left corner, unless the picture has `axes`; widths and sizes are always pixels.
+bottom left corner, unless the picture has `axes`; widths and sizes are always pixels. A marker or a text
+whose x is NaN is left out.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,6 +50,9 @@ class Box(NamedTuple):
 
     def holds(self, x: float, y: float) -> bool:
         return self.x <= x < self.x + self.width and self.y <= y < self.top
+
+    def holds_each(self, x: Floats, y: Floats) -> NDArray[np.bool_]:
+        return (self.x <= x) & (x < self.x + self.width) & (self.y <= y) & (y < self.top)
 
 
 class Viewport(NamedTuple):
@@ -133,10 +137,31 @@ class Axes(NamedTuple):
     right_range: tuple[float, float] = (0.0, 1.0)
 
 
+class Pane(NamedTuple):
+    """A part of a picture that can be zoomed. Panes with one `link`, a field of `Look`, zoom together."""
+
+    box: Box
+    link: str
+    window: tuple[float, float, float]  # the `Window` that it was drawn with
+    most: float  # its greatest magnification
+
+
+class Motion(NamedTuple):
+    """A part of a picture that the browser draws and moves by itself, with a script in render/players/."""
+
+    player: str
+    box: Box
+    data: Mapping[str, Any]  # what JSON can hold, and NumPy arrays
+    still: Callable[[Picture], None]  # adds it to a picture as plain primitives, for every other renderer
+
+
 class Region(Protocol):
     """A part of a picture that can be pointed at."""
 
     def hit(self, x: float, y: float) -> Selection | None: ...
+
+    def targets(self) -> tuple[Floats, Floats]:
+        """A point on each of its items, for the keyboard to walk between."""
 
     def trace(self, spot: Spot) -> list[tuple[Floats, Floats]]:
         """The lines that mark `spot` here."""
@@ -156,10 +181,19 @@ class Picture:
     markers: list[Markers] = field(default_factory=list)
     texts: list[Texts] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
+    panes: list[Pane] = field(default_factory=list)
+    motion: Motion | None = None
 
     @classmethod
     def empty(cls) -> Picture:
         return cls(Viewport())
+
+    def frozen(self) -> Picture:
+        """This picture with its motion drawn as a still, for a renderer that cannot play it."""
+        if motion := self.motion:
+            self.motion = None
+            motion.still(self)
+        return self
 
     def mark(
         self,
@@ -172,9 +206,13 @@ class Picture:
         line_width: float = 1.0,
     ) -> None:
         x, y, size = np.broadcast_arrays(*(np.atleast_1d(np.asarray(part, float)) for part in (x, y, size)))
-        if len(x):
-            fills = [fill] * len(x) if fill is None or isinstance(fill, str) else fill
-            self.markers.append(Markers(x, y, shape, size, fills, line, line_width))
+        if len(shown := np.flatnonzero(~np.isnan(x))):
+            fills = (
+                [fill] * len(shown)
+                if fill is None or isinstance(fill, str)
+                else [fill[n] for n in shown.tolist()]
+            )
+            self.markers.append(Markers(x[shown], y[shown], shape, size[shown], fills, line, line_width))
 
     def write(
         self,
@@ -187,9 +225,11 @@ class Picture:
         bold: bool = False,
     ) -> None:
         x, y = np.broadcast_arrays(np.atleast_1d(np.asarray(x, float)), np.atleast_1d(np.asarray(y, float)))
-        if len(x):
-            strings = [text] * len(x) if isinstance(text, str) else text
-            self.texts.append(Texts(x, y, strings, size or self.viewport.font, colour, align, bold))
+        if len(shown := np.flatnonzero(~np.isnan(x))):
+            strings = [text] * len(shown) if isinstance(text, str) else [text[n] for n in shown.tolist()]
+            self.texts.append(
+                Texts(x[shown], y[shown], strings, size or self.viewport.font, colour, align, bold)
+            )
 
     def hit(self, x: float, y: float) -> Selection | None:
         return next(filter(None, (region.hit(x, y) for region in self.regions)), None)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from gra_viz.scenes import narration, palette
-from gra_viz.scenes.board import small_boards, spin_colours
+from gra_viz.scenes.board import spin_colours
+from gra_viz.scenes.boards import small_boards
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Image, Key, Path, Picture, Viewport, chain, padded

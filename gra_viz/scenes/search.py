@@ -8,6 +8,7 @@ import numpy as np
 
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import MOST_LINKS, Board, spin_colours
+from gra_viz.scenes.boards import board_for
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded, rectangles
@@ -37,7 +38,7 @@ class SearchState(NamedTuple):
 def search_picture(state: SearchState, viewport: Viewport) -> Picture:
     level, spins, growth, caption = state
     picture = Picture(viewport, caption)
-    board = Board(picture, level.geometry, viewport.box.inset(3, 3, 3, 3))
+    board = board_for(picture, level.geometry, viewport.box.inset(3, 3, 3, 3))
     colours = spin_colours(spins)
     inside = np.zeros(len(spins), bool)
     gain_range = ""

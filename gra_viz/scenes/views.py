@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from gra_viz.scenes.choice import choice_view
@@ -10,25 +11,44 @@ from gra_viz.scenes.clusters import clusters_view
 from gra_viz.scenes.generations import generations_view
 from gra_viz.scenes.graph import graph_view
 from gra_viz.scenes.ladder import ladder_view
+from gra_viz.scenes.look import Look
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
 from gra_viz.scenes.population import population_view
 from gra_viz.scenes.search import gain_view, search_view
+from gra_viz.scenes.solid import solid_clusters_view, solid_search_view
 
 
 class View(NamedTuple):
     """One way to draw a moment."""
 
     title: str
-    draw: Callable[[Moment, Viewport], Picture]
+    scene: Callable[[Moment, Viewport], Picture]
     about: str  # what it shows, for those who cannot see it
     card: str = ""  # the explorer's card that has it as a tab; a card is named after its first view
     axes: str = ""  # "left" or "both", if it is a chart
     beside: str = ""  # another view that is always drawn next to it
     flag: str = ""  # the link field that opens its tab, if that is not its own name
-    legend_column: float = (
-        0  # A figure that needs height more than width has its legend beside it, this wide.
-    )
+    legend_column: float = 0  # In a figure, its legend stands beside it and is this wide.
+    reads: tuple[str, ...] = ()  # the fields of `Look` that it depends on
+    solid: Callable[[Moment, Viewport], Picture] | None = None  # draws a 3D lattice as a solid instead
+
+    def has_solid(self, moment: Moment) -> bool:
+        lattice = moment.scenes.geometry.lattice
+        return self.solid is not None and lattice is not None and len(lattice.shape) == 3
+
+    def seen(self, moment: Moment) -> Moment:
+        """The moment without the choices that this view ignores, so that those do not make it draw again."""
+        reads = ("solid", "turn", "selection") if moment.look.solid and self.has_solid(moment) else self.reads
+        return replace(moment, look=Look(**{name: getattr(moment.look, name) for name in reads}))
+
+    def live(self, moment: Moment, viewport: Viewport) -> Picture:
+        """The picture for the app, where the browser plays its motion."""
+        moment = self.seen(moment)
+        return (self.solid if self.solid and moment.look.solid else self.scene)(moment, viewport)
+
+    def draw(self, moment: Moment, viewport: Viewport) -> Picture:
+        return self.live(moment, viewport).frozen()
 
 
 VIEWS = {
@@ -38,12 +58,25 @@ VIEWS = {
         "The parents, and the lattice cut into clusters",
         card="clusters",
         legend_column=270,
+        reads=("zoom", "raw"),
+        solid=solid_clusters_view,
     ),
     "graph": View(
-        "Renormalized graph", graph_view, "Block spins and their couplings", card="graph", legend_column=380
+        "Renormalized graph",
+        graph_view,
+        "Block spins and their couplings",
+        card="graph",
+        legend_column=380,
+        reads=("graph_zoom", "selection"),
     ),
     "search": View(
-        "Local search", search_view, "The growing cluster on the lattice", card="search", beside="gain"
+        "Local search",
+        search_view,
+        "The growing cluster on the lattice",
+        card="search",
+        beside="gain",
+        reads=("zoom", "raw"),
+        solid=solid_search_view,
     ),
     "gain": View("Running gain", gain_view, "The cluster’s running gain", axes="left"),
     "generations": View(
@@ -54,9 +87,14 @@ VIEWS = {
         axes="both",
         legend_column=200,
     ),
-    "ladder": View("Ladder", ladder_view, "Every level of the recursion", card="clusters"),
+    "ladder": View("Ladder", ladder_view, "Every level of the recursion", card="clusters", reads=("zoom",)),
     "population": View(
-        "Population", population_view, "The members’ energies and overlaps", card="search", flag="members"
+        "Population",
+        population_view,
+        "The members’ energies and overlaps",
+        card="search",
+        flag="members",
+        reads=("zoom", "raw"),
     ),
     "choice": View(
         "Choice of k", choice_view, "The number of clusters against k", axes="left", legend_column=200

@@ -9,7 +9,9 @@ import numpy as np
 import panel as pn
 
 from gra_viz.render.canvas import Canvas, Columns, path_data, picture_data
+from gra_viz.render.lively import lively_json
 from gra_viz.scenes.picture import Path, Picture, Viewport
+from gra_viz.ui.sheet import Sheet
 
 LARGEST_CANVAS = 8000
 
@@ -20,6 +22,7 @@ class Drawing(NamedTuple):
     pictures: dict[str, Picture]
     data: dict[str, dict[str, Columns]]
     causes: dict[str, object]
+    lively: dict[str, str]  # what the browser needs in order to zoom or play each, as JSON
     theme: str
 
 
@@ -38,6 +41,7 @@ class Easel:
         self.viewports: dict[str, Viewport] = {}  # of the canvases that are showing
         self.pictures: dict[str, Picture] = {}
         self._causes: dict[str, object] = {}
+        self._lively: dict[str, str] = {}
 
     def slots(self) -> dict[str, Any]:
         return {
@@ -68,20 +72,23 @@ class Easel:
         theme: str,
     ) -> Drawing:
         """Draw the canvases whose `cause` has changed, and every canvas's highlight. Any thread may call it."""
-        drawing = Drawing({}, {}, {}, theme)
+        drawing = Drawing({}, {}, {}, {}, theme)
         for name, viewport in self.viewports.items():
             drawing.causes[name] = (cause(name), viewport, theme)
             if drawing.causes[name] == self._causes.get(name):
                 picture, data = self.pictures[name], {}
+                drawing.lively[name] = self._lively[name]
             else:
                 picture = draw(name, viewport)
                 data = picture_data(picture, theme)
+                drawing.lively[name] = lively_json(picture, theme)
             drawing.pictures[name] = picture
             drawing.data[name] = data | {"highlight": path_data(marks(name, picture), theme)}
         return drawing
 
-    def show(self, drawing: Drawing) -> None:
+    def show(self, drawing: Drawing, sheet: Sheet) -> None:
         self._causes = {}  # A failure part of the way through leaves the canvases showing no one state.
         for name, data in drawing.data.items():
             self.canvases[name].show(drawing.pictures[name], data, drawing.theme)
-        self.pictures, self._causes = drawing.pictures, drawing.causes
+        sheet.lively = {self._prefix + name: text for name, text in drawing.lively.items() if text}
+        self.pictures, self._causes, self._lively = drawing.pictures, drawing.causes, drawing.lively

@@ -15,6 +15,7 @@ from panel.custom import Children
 
 from gra_viz import compat
 from gra_viz.render.html import Content, join, source
+from gra_viz.render.lively import PLAYERS
 from gra_viz.render.markup import CARDS_CSS
 from gra_viz.runs import limits
 
@@ -44,10 +45,11 @@ class Sheet(compat.Component):
     template = param.String()
     parts = param.Dict(default={})
     states = param.Dict(default={})
+    lively = param.Dict(default={}, doc="By canvas, what the browser can zoom or play there.")
     slot_names = param.List()
     slots = Children()
 
-    _esm = STATIC / "sheet.js"
+    _esm = str(PLAYERS + source(STATIC / "canvases.js", STATIC / "sheet.js"))
 
     def __init__(
         self,

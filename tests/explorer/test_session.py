@@ -148,7 +148,7 @@ async def test_a_picture_that_fails_is_reported_once_and_the_controls_live_on():
     await until(lambda: "broken" in explorer.sheet.parts["notice"])
     await asyncio.sleep(0.3)
     assert len(attempts) < 10
-    assert explorer.session.link.step in explorer.sheet.parts["place"]
+    assert "Generation 1" in explorer.sheet.parts["place"]
     explorer.close()
 
 

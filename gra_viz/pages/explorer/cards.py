@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import solver
 from gra_viz.render import markup
-from gra_viz.render.html import tag
+from gra_viz.render.html import Content, tag
 from gra_viz.runs.links import ViewOptions
 from gra_viz.scenes import inspection, narration, palette
 from gra_viz.scenes.clusters import configurations_picture
@@ -15,7 +15,7 @@ from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Path, Picture, Viewport
 from gra_viz.scenes.selection import Selection
-from gra_viz.scenes.views import BESIDE, CARDS, VIEWS, together
+from gra_viz.scenes.views import BESIDE, CARDS, VIEWS, View, together
 from gra_viz.ui.controls import button, caption, inspector, scrolling, select, tabs
 from gra_viz.ui.easel import Drawing, Easel
 from gra_viz.ui.sheet import Parts
@@ -46,7 +46,7 @@ class Showing(NamedTuple):
             return configurations_picture(
                 self.moment.scenes.geometry, self.solved.spins[None], viewport, words
             )
-        return VIEWS[self.name(canvas)].draw(self.moment, viewport)
+        return VIEWS[self.name(canvas)].live(self.moment, viewport)
 
 
 def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]:
@@ -57,7 +57,14 @@ def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]
         return picture.highlight(hovered, palette.HOVERED) + picture.highlight(selected)
 
     drawing = easel.compose(
-        lambda canvas: (showing.moment, showing.name(canvas), showing.solved), showing.picture, marks, theme
+        lambda canvas: (
+            VIEWS[showing.name(canvas)].seen(showing.moment),
+            showing.name(canvas),
+            showing.solved,
+        ),
+        showing.picture,
+        marks,
+        theme,
     )
     return drawing, headers(showing, drawing.pictures) | legends(drawing.pictures) | notes(showing)
 
@@ -77,10 +84,23 @@ def headers(showing: Showing, pictures: Mapping[str, Picture]) -> Parts:
         parts[f"{card}_header"] = (
             tabs("tab", titles, shown) if len(names) > 1 else tag("h2", titles[card]),
             caption(words),
+            _switches(VIEWS[shown], showing.moment),
             select("Graph layout", "layout", LAYOUTS, view.layout) if shown == "graph" else None,
             button("✕" if enlarged else "⤢", "view", "" if enlarged else shown, name=label, title=label),
         )
     return parts
+
+
+def _switches(view: View, moment: Moment) -> Iterator[Content]:
+    """The buttons for those choices of `Look` that the view reads."""
+    look = moment.look
+    if view.has_solid(moment):
+        yield button(
+            "Solid", "solid", int(not look.solid), pressed=look.solid, title="A solid that turns under a drag"
+        )
+    if "raw" in view.reads and not (look.solid and view.has_solid(moment)):
+        title = "Draw the spins as they are, and not against another configuration"
+        yield button("Raw spins", "raw", int(not look.raw), pressed=look.raw, title=title)
 
 
 def legends(pictures: Mapping[str, Picture]) -> Parts:
@@ -99,10 +119,17 @@ def notes(showing: Showing) -> Parts:
     if selection and level.resolve(selection):
         program = inspector(inspection.inspect(level, selection, moment.levels[level.depth + 1 :]))
     else:
-        flag = "" if step.line.startswith("M") else f"flag {'true' if step.flag else 'false'}"
-        program = tag("header", tag("h2", "The algorithm"), caption(flag))
+        program = tag("header", tag("h2", "The algorithm"))
         program += scrolling("Pseudo-code", markup.pseudo_code(step))
-    return {"sentence": _sentence(showing), "program": program, "ledger": markup.ledger(level)}
+    return {
+        "sentence": _sentence(showing),
+        "program": program,
+        "ledger": markup.ledger(level),
+        "address": (
+            tag("p", "This step’s address is ", tag("b", step.address), "."),
+            tag("p", narration.flag(step)),
+        ),
+    }
 
 
 def _sentence(showing: Showing) -> str:

@@ -23,12 +23,12 @@ from gra_viz.scenes.views import CARDS, VIEWS
 from gra_viz.ui import pools
 from gra_viz.ui.controls import tabs
 from gra_viz.ui.easel import Easel
-from gra_viz.ui.sheet import Action, Parts
+from gra_viz.ui.sheet import Action, Parts, Sheet
 from gra_viz.ui.tasks import log
 
 STATIC = Path(__file__).with_name("static")
 TEMPLATE = template(STATIC / "explorer.html", cards=CARDS, views=VIEWS)
-CSS = source(STATIC / "explorer.css")
+CSS = source(*sorted(STATIC.glob("*.css")))
 WAITING = (
     tag("span", "Starting the solver…"),
     tag("small", "On first use its kernels compile, which takes about ten seconds.", css="muted"),
@@ -61,7 +61,10 @@ class ExplorerPage:
             "resize": self._resize,
             "tap": self._tap,
             "hover": self._hover,
-            **{field: partial(session.choose, field) for field in ("select", "view", "layout")},
+            **{
+                field: partial(session.choose, field)
+                for field in ("select", "view", "layout", "zoom", "graph_zoom", "raw", "solid", "turn")
+            },
             "tab": lambda name: session.open_tab(links.parse_tab(name)),
             "side": self._choose_side,
             "account": self._choose_account,
@@ -93,7 +96,7 @@ class ExplorerPage:
             **{card: "first" if view.shown(card) == card else "later" for card in CARDS},
         }
 
-    async def compose(self) -> Callable[[], Parts]:
+    async def compose(self, sheet: Sheet) -> Callable[[], Parts]:
         """Draw the step in a pool. The result puts it on the canvases, and returns the parts that go with it."""
         session = self.session
         if not session.run or session.view.page != HOME:
@@ -104,7 +107,7 @@ class ExplorerPage:
 
             def show() -> Parts:
                 with self._reporting_failure():
-                    self.easel.show(drawing)
+                    self.easel.show(drawing, sheet)
                 return parts
 
             return show

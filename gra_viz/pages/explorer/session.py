@@ -19,6 +19,7 @@ from gra_viz.pages.explorer.state import SessionState
 from gra_viz.runs.links import Link
 from gra_viz.runs.outline import open_at_first_renormalization
 from gra_viz.runs.settings import Settings, files
+from gra_viz.scenes.zoom import Window
 from gra_viz.ui import pools
 
 Move = Callable[[solver.Stepper], object]
@@ -79,7 +80,7 @@ class Session(SessionState):
         view = (
             replace(self.view, focus=None)
             if same
-            else replace(self.view, focus=None, selection=None, pin=None)
+            else replace(self.view, focus=None, selection=None, pin=None, zoom=Window(), graph_zoom=Window())
         )
         return self.open(Link(settings, view=view), start)
 

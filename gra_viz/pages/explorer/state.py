@@ -73,6 +73,7 @@ class SessionState(param.Parameterized):
             future=future,
             reference=self.reference,
             pinned=self.pinned,
+            look=self.view.look,
         )
 
     @contextmanager

@@ -92,5 +92,4 @@ class Transport:
                 **scale,
             ),
             tag("datalist", (tag("option", value=tick) for tick in starts), id="generations"),
-            tag("span", step.address, css="address muted", title="This step’s address, for Stepper.seek"),
         )

@@ -202,7 +202,7 @@ class WorkbenchPage(Page):
         drawing, html = await pools.quick.run(compose, state, self.easel, self.theme, self._hover)
         html |= await pools.quick.run(parts.controls, state, self._typed)
         with self.sheet.batch():
-            self.easel.show(drawing)
+            self.easel.show(drawing, self.sheet)
             self.sheet.write(html, _states(state))
         self._shown = state
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from gra_viz.pages.workbench.bench import Bench
 from gra_viz.scenes import palette
-from gra_viz.scenes.board import MOST_DOTS, MOST_LINKS, Board, rim, small_boards
+from gra_viz.scenes.board import MOST_DOTS, MOST_LINKS, Board, rim
+from gra_viz.scenes.boards import board_for, small_boards
 from gra_viz.scenes.clusters import MOST_LETTERED, SPIN_KEYS
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.narration import count
@@ -156,7 +157,7 @@ def _seams(board: Board, bench: Bench, own: Integers) -> tuple[np.ndarray, np.nd
 
 
 def _regions(picture: Picture, geometry: Geometry, region: Integers, colours: palette.Colours) -> Board:
-    board = Board(picture, geometry, picture.viewport.box.inset(*[rim(picture, geometry) + 4] * 4))
+    board = board_for(picture, geometry, picture.viewport.box.inset(*[rim(picture, geometry) + 4] * 4))
     board.fill(colours[region])
     board.wrap_around(colours[region])
     board.outline(region)

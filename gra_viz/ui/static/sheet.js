@@ -1,6 +1,5 @@
 // The browser's side of sheet.Sheet.
 
-const HOVER_DELAY = 70;
 const SCRUB_DELAY = 60;
 const PIECE_LENGTH = 2 ** 19;
 
@@ -94,36 +93,6 @@ function listenToControls(root, send, upload) {
   });
 }
 
-function listenToCanvases(root, send) {
-  const canvases = [...root.querySelectorAll("[data-canvas]")];
-  let resting, resizing, reported;
-  const observer = new ResizeObserver(() => {
-    clearTimeout(resizing);
-    resizing = setTimeout(() => {
-      const sizes = canvases.map((canvas) => [canvas.dataset.slot, [canvas.clientWidth, canvas.clientHeight]]);
-      const report = { font: parseFloat(getComputedStyle(root).fontSize), sizes: Object.fromEntries(sizes) };
-      if (JSON.stringify(report) !== reported) send("resize", report);
-      reported = JSON.stringify(report);
-    }, 30);
-  });
-  for (const canvas of canvases) {
-    const place = (event) => {
-      const box = canvas.getBoundingClientRect();
-      return [canvas.dataset.slot, event.clientX - box.left, box.bottom - event.clientY];
-    };
-    const rest = (value) => {
-      clearTimeout(resting);
-      resting = setTimeout(() => send("hover", value), HOVER_DELAY);
-    };
-    observer.observe(canvas);
-    if (canvas.dataset.canvas === "chart") continue;
-    canvas.addEventListener("click", (event) => send("tap", place(event)));
-    canvas.addEventListener("pointermove", (event) => event.pointerType === "mouse" && rest(place(event)));
-    canvas.addEventListener("pointerleave", () => rest(null));
-  }
-  return observer;
-}
-
 export function render({ model }) {
   const root = document.createElement("div");
   root.className = "gra";
@@ -153,6 +122,7 @@ export function render({ model }) {
   mark();
 
   listenToControls(root, send, uploader(model));
+  playMotions(root, model, send);
   const observer = listenToCanvases(root, send);
   model.on("remove", () => observer.disconnect());
   return root;
