@@ -20,6 +20,7 @@ MOST_LINKS = 1500
 FEWEST_CELLS = 4
 """How many cells still fit across a board at the greatest zoom."""
 SPIN_COLOURS = palette.rgba([palette.DOWN, palette.UP])
+AGAINST_COLOURS = palette.rgba([palette.AGREES, palette.DIFFERS])
 
 
 class Board:
@@ -69,6 +70,10 @@ class Board:
 
     def fill_spins(self, spins: Spins) -> None:
         self.fill(spin_colours(spins))
+
+    def fill_against(self, spins: Spins, reference: Spins, symmetric: bool) -> None:
+        """Colour the sites at which two configurations differ; see `differences`."""
+        self.fill(AGAINST_COLOURS[differences(spins, reference, symmetric).astype(int)])
 
     def arrows(self, spins: Spins, size: float = 0.42, lift: float = 0.0) -> None:
         for shape, sign in (("triangle", 1), ("inverted_triangle", -1)):
@@ -167,6 +172,12 @@ class Board:
 
 def spin_colours(spins: Spins) -> Colours:
     return SPIN_COLOURS[(spins > 0).astype(int)]
+
+
+def differences(spins: Spins, reference: Spins, symmetric: bool) -> NDArray[np.bool_]:
+    """Where they differ. If flipping every spin costs nothing (`symmetric`), the smaller of the two sides."""
+    differs: NDArray[np.bool_] = spins != reference
+    return ~differs if symmetric and 2 * differs.sum() > len(differs) else differs
 
 
 def rim(picture: Picture, geometry: Geometry) -> float:

@@ -27,6 +27,7 @@ PURPLE = "#9463c9"
 SELECTED, HOVERED = "#d916a8", "#4b3fd6"
 
 UP, DOWN = "#eef1f5", "#98a3b3"
+AGREES, DIFFERS = "#eef1f5", "#ee8866"  # a configuration against another
 GROWN, BEST_PREFIX = "#fbe3ae", "#f5a623"
 GAIN_RAMP = ("#cfe6f7", "#5aa7dc", "#12407f")
 OVERLAP_RAMP = ("#f4f1fa", "#a98fd6", "#3d1f7a")
