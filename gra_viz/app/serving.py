@@ -9,6 +9,7 @@ from pathlib import Path
 from weakref import WeakSet
 
 import panel as pn
+from panel.io.resources import BASE_TEMPLATE
 
 from gra_viz.app.shell import Shell
 from gra_viz.app.warm_up import warm_up
@@ -25,6 +26,12 @@ html:not([data-step]) body::before {
   font: 1.3rem system-ui, sans-serif; color: #525d6e;
 }
 """
+PAGE = BASE_TEMPLATE.environment.from_string(
+    "{% extends panel_page %}{% block postamble %}"
+    '<meta name="viewport" content="width=device-width, initial-scale=1">'
+    "{% endblock %}",
+    globals={"panel_page": BASE_TEMPLATE},
+)
 _open: WeakSet[Shell] = WeakSet()
 
 
@@ -34,6 +41,8 @@ def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = 
     admit_own_pages()
     if LOADING_CSS not in pn.config.raw_css:
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
+    if pn.state.curdoc is not None:
+        pn.state.curdoc.template = PAGE
     shell = Shell(file, settings, lesson, owns_page=True)
     _open.add(shell)
     return shell

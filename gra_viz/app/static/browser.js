@@ -27,7 +27,7 @@ export function render({ model, el, view }) {
   const send = (action, value) => model.send_msg({ action, value });
   const address = () => `${location.origin}${location.pathname}?${model.query}`;
   const stop = new AbortController();
-  const listen = (name, handler) => window.addEventListener(name, handler, { signal: stop.signal, capture: true });
+  const listen = (name, handler, on = window) => on.addEventListener(name, handler, { signal: stop.signal });
   const sheet = el.getRootNode().host.closest(".gra");
 
   let rewriting;
@@ -51,15 +51,16 @@ export function render({ model, el, view }) {
   model.on("msg:custom", download);
 
   let pointed = false;
-  listen("pointerdown", () => (pointed = true));
-  listen("keydown", (event) => {
+  window.addEventListener("pointerdown", () => (pointed = true), { signal: stop.signal, capture: true });
+  // Keys are heard as they bubble, so that a picture with the focus can take them first.
+  const pressed = (event) => {
     const path = event.composedPath();
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     if (event.key === "Tab") pointed = false;
     // A notebook cannot see into our fields, and would take what is typed there for its own shortcuts.
-    if (!model.owns_page && path.includes(sheet) && path[0].matches(TYPING)) event.stopPropagation();
+    if (!model.owns_page && path[0].matches(TYPING)) event.stopPropagation();
+    if (event.defaultPrevented) return;
     if (event.ctrlKey || event.metaKey || event.altKey || path[0].matches?.(TYPING)) return;
-    if (!model.owns_page && !path.includes(sheet)) return;
     // Space presses a control that was reached by Tab. After a click, it plays.
     if (event.key === " " && !pointed && path[0].matches?.(PRESSABLE)) return;
     if (event.key === "?") sheet.querySelector("#help").togglePopover();
@@ -67,7 +68,8 @@ export function render({ model, el, view }) {
     else if (model.keys.includes(key) && sheet.dataset.page === "explorer") send("key", key);
     else return;
     event.preventDefault();
-  });
+  };
+  listen("keydown", pressed, model.owns_page ? window : sheet);
   listen("keyup", (event) => {
     if (event.key === " " && pointed && !event.composedPath()[0].matches?.(TYPING)) event.preventDefault();
   });

@@ -27,6 +27,12 @@ function morph(target, source) {
   while (target.childNodes.length > wanted.length) target.lastChild.remove();
 }
 
+// A choice in a menu closes it, and the menu from which it was opened.
+function closeMenus(control) {
+  if (!control.closest(":popover-open")) return;
+  control.getRootNode().querySelectorAll(":popover-open").forEach((menu) => menu.hidePopover());
+}
+
 function asBase64(file) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader();
@@ -62,7 +68,7 @@ function uploader(model) {
     const [file] = input.files;
     if (file) turn = turn.then(() => sendFile(file, input.dataset.action, Number(input.dataset.limit)));
     input.value = "";
-    input.closest("[popover]")?.hidePopover();
+    closeMenus(input);
   };
 }
 
@@ -71,7 +77,7 @@ function listenToControls(root, send, upload) {
   root.addEventListener("click", ({ target }) => {
     const control = target.closest("button[data-action]");
     if (!control) return;
-    control.closest("[popover]")?.hidePopover();
+    closeMenus(control);
     // The clipboard accepts text only during the click itself.
     if (control.dataset.action === "copy_link") window.dispatchEvent(new Event("gra-copy-link"));
     else send(control.dataset.action, control.dataset.value);
