@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import panel as pn
 from gra_viz.render.canvas import Canvas, Columns, path_data, picture_data
 from gra_viz.render.lively import lively_json
 from gra_viz.scenes.picture import Path, Picture, Viewport
-from gra_viz.ui.sheet import Sheet
+from gra_viz.ui.sheet import Action, Sheet
 
 LARGEST_CANVAS = 8000
 
@@ -39,7 +39,9 @@ class Easel:
         self._prefix = prefix
         self.canvases = {name: Canvas(prefix + name, sides) for name, sides in axes.items()}
         self.viewports: dict[str, Viewport] = {}  # of the canvases that are showing
+        self.hidden: Collection[str] = ()  # canvases that keep their size, but are covered by another
         self.pictures: dict[str, Picture] = {}
+        self._cursors: dict[str, tuple[float, float]] = {}
         self._causes: dict[str, object] = {}
         self._lively: dict[str, str] = {}
 
@@ -64,6 +66,25 @@ class Easel:
         name = str(slot).removeprefix(self._prefix)
         return name, self.pictures.get(name, Picture.empty()), float(x), float(y)
 
+    def walk(self, move: list[Any], hover: Action, tap: Action) -> None:
+        """Carry out a sheet's "walk" action: an arrow points at the next item that way, and Enter taps it."""
+        name, picture, right, up = self.pointed_at(move)
+        targets = [np.array(region.targets()) for region in picture.regions]
+        points = np.concatenate([np.empty((2, 0)), *targets], axis=1)
+        if points.size == 0:
+            return
+        # The walk begins in the middle of the picture's last region, which is its largest.
+        began = name in self._cursors
+        start = (
+            self._cursors[name] if began else next(each for each in targets[::-1] if each.size).mean(axis=1)
+        )
+        x, y = points - np.array(start)[:, None]
+        ahead, aside = x * right + y * up, abs(x * up - y * right)
+        onward = (ahead > 1) & (ahead >= aside / 2) & began
+        cost = np.where(onward, ahead + 3 * aside, np.inf) if onward.any() else np.hypot(x, y)
+        self._cursors[name] = tuple(points[:, cost.argmin()].tolist())
+        (hover if right or up else tap)([move[0], *self._cursors[name]])
+
     def compose(
         self,
         cause: Callable[[str], object],
@@ -74,6 +95,8 @@ class Easel:
         """Draw the canvases whose `cause` has changed, and every canvas's highlight. Any thread may call it."""
         drawing = Drawing({}, {}, {}, {}, theme)
         for name, viewport in self.viewports.items():
+            if name in self.hidden:
+                continue
             drawing.causes[name] = (cause(name), viewport, theme)
             if drawing.causes[name] == self._causes.get(name):
                 picture, data = self.pictures[name], {}

@@ -20,7 +20,7 @@ from gra_viz.render.markup import CARDS_CSS
 from gra_viz.runs import limits
 
 STATIC = Path(__file__).with_name("static")
-CONTROLS_CSS = str(source(STATIC / "controls.css"))
+CONTROLS_CSS = str(source(STATIC / "controls.css", STATIC / "canvases.css"))
 
 Action = Callable[[Any], object]
 Parts = dict[str, Content]
@@ -34,7 +34,8 @@ class Sheet(compat.Component):
     - `data-part="name"` holds what `write` was last given for it. Plain strings are escaped.
     - `data-slot="name"` holds that Panel object. With `data-canvas` as well, its size goes to the action
       "resize" as {"font": px, "sizes": {name: [width, height]}}, and the pointer to "tap" and "hover" as
-      [name, x, y] from its bottom left corner (None when the pointer leaves).
+      [name, x, y] from its bottom left corner (None when the pointer leaves). Its arrow keys and Enter go to
+      "walk" as [name, right, up]. `data-canvas="chart"` reports only the size.
     - `data-action="name"` on a control calls `actions[name]` with its `data-value`, or an input's value.
       A file input gives a value for `uploaded`. Values come from the browser, so check them.
     - `states` become data attributes of the outermost element, for the style sheet to read.
@@ -49,7 +50,7 @@ class Sheet(compat.Component):
     slot_names = param.List()
     slots = Children()
 
-    _esm = str(PLAYERS + source(STATIC / "canvases.js", STATIC / "sheet.js"))
+    _esm = str(PLAYERS + source(STATIC / "zoom.js", STATIC / "canvases.js", STATIC / "sheet.js"))
 
     def __init__(
         self,

@@ -18,10 +18,12 @@ from gra_viz.pages.explorer.transport import Transport
 from gra_viz.pages.explorer.upload_form import UploadForm
 from gra_viz.render.html import source, tag, template
 from gra_viz.runs import links
+from gra_viz.scenes.goal import goal
+from gra_viz.scenes.inspection import summary
 from gra_viz.scenes.selection import Selection
-from gra_viz.scenes.views import CARDS, VIEWS
+from gra_viz.scenes.views import CARDS, VIEWS, together
 from gra_viz.ui import pools
-from gra_viz.ui.controls import tabs
+from gra_viz.ui.controls import button, tabs
 from gra_viz.ui.easel import Easel
 from gra_viz.ui.sheet import Action, Parts, Sheet
 from gra_viz.ui.tasks import log
@@ -46,11 +48,13 @@ class ExplorerPage:
         self.lesson = LessonPanel(session, lesson, refresh)
         self._refresh = refresh
         self._side, self._account = "problem", ("", "")
+        self._narrow = False
         transport, problem, debug = Transport(session), ProblemForm(session), DebugForm(session)
         self._panels: list[Any] = [transport, problem, UploadForm(session), debug, self.lesson]
         self.slots = self.easel.slots() | {"form": problem.__panel__(), "debug_form": debug.__panel__()}
         self.keys: dict[str, Callable[[], object]] = transport.keys | {
             "c": debug.continue_,
+            "f": self._toggle_following,
             "l": self.lesson.toggle,
             "a": self.lesson.toggle_answer,
             "PageUp": lambda: self.lesson.turn(-1),
@@ -61,6 +65,8 @@ class ExplorerPage:
             "resize": self._resize,
             "tap": self._tap,
             "hover": self._hover,
+            "walk": lambda move: self.easel.walk(move, self._hover, self._tap),
+            "follow": lambda _: self._toggle_following(),
             **{
                 field: partial(session.choose, field)
                 for field in ("select", "view", "layout", "zoom", "graph_zoom", "raw", "solid", "turn")
@@ -72,6 +78,16 @@ class ExplorerPage:
         for panel in self._panels:
             self.actions |= panel.actions
 
+    @property
+    def _following(self) -> bool:
+        """Whether one large view follows the steps. That is the default on a projector and on a narrow screen."""
+        view = self.session.view
+        usual = (self.session.projector or self._narrow) and view.lesson is None
+        return not view.enlarged and (usual if view.follow is None else view.follow)
+
+    def _toggle_following(self) -> None:
+        self.session.set_view(follow=not self._following, enlarged="")
+
     def controls(self) -> tuple[Parts, dict[str, object]]:
         """The parts that are quick to write, and the sheet's states."""
         session, view = self.session, self.session.view
@@ -79,20 +95,31 @@ class ExplorerPage:
         usual = self._usual_account()
         self._account = self._account if self._account[0] == usual else (usual, usual)
         account = self._account[1]
+        concern = ("clusters" if session.solved else session.moment.concern) if session.run else ""
+        covered = (
+            set(cards.CANVASES) - {*together(concern), "choice"} if self._following and concern else set()
+        )
+        self.easel.hidden = covered
         parts: Parts = {
             "side_tabs": tabs("side", {"problem": "Problem", "debug": "Debug"}, self._side),
             "account_tabs": tabs("account", {"ledger": "Ledger", "choice": "Choice of k"}, account),
             "waiting": None if session.run else WAITING,
+            "goal": goal(session.run.instance) if session.run else None,
+            "follow": button(
+                "Follow", "follow", pressed=self._following, title="One large view that follows the steps (F)"
+            ),
+            "pointed": self._pointed_at(),
         }
         for panel in self._panels:
             parts |= panel.parts()
         return parts, {
             "lesson": view.lesson is not None,
             "side": self._side,
-            "view": view.enlarged_card,
+            "view": view.enlarged_card or (concern if self._following else ""),
+            "follow": self._following,
             "selected": view.selection is not None,
             "account": account,
-            "concern": ("clusters" if session.solved else session.moment.concern) if session.run else "",
+            "concern": concern,
             **{card: "first" if view.shown(card) == card else "later" for card in CARDS},
         }
 
@@ -125,11 +152,18 @@ class ExplorerPage:
 
     def _resize(self, report: dict[str, Any]) -> None:
         self.easel.resize(report)
+        self._narrow = bool(report.get("narrow"))
         self._refresh()
 
     def _hit(self, place: list[Any] | None) -> Selection | None:
         _, picture, x, y = self.easel.pointed_at(place)
         return picture.hit(x, y)
+
+    def _pointed_at(self) -> str:
+        """In words, for a screen reader."""
+        hover = self.session.hover
+        level = hover and self.session.moment.level
+        return summary(level, hover) if level and level.resolve(hover) else ""
 
     def _tap(self, place: list[Any]) -> None:
         session, hit = self.session, self._hit(place)

@@ -120,6 +120,7 @@ class WorkbenchPage(Page):
             "resize": self._resize,
             "tap": self._tap,
             "hover": self._point,
+            "walk": lambda move: self.easel.walk(move, self._point, self._tap),
             "dismiss": lambda _: self.notify(""),
         }
 

@@ -128,8 +128,7 @@ export function render({ model }) {
   mark();
 
   listenToControls(root, send, uploader(model));
-  playMotions(root, model, send);
-  const observer = listenToCanvases(root, send);
+  const observer = listenToCanvases(root, model, send);
   model.on("remove", () => observer.disconnect());
   return root;
 }
