@@ -1,10 +1,13 @@
 """From a click on Step to the painted picture, and from a cold start to the first one, in Chromium.
 
-python -m benchmarks.explorer_latency
+python -m benchmarks.explorer_latency [--against CHECKOUT]
+
+With another checkout, the two take turns at each case, and the ratio of their medians is given instead.
 """
 
 from __future__ import annotations
 
+import argparse
 import statistics
 import sys
 import tempfile
@@ -14,7 +17,7 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.harness import CHROMIUM_ADVICE, App, find_chromium, launch, served
+from benchmarks.harness import CHROMIUM_ADVICE, ROOT, App, find_chromium, launch, served
 
 SERVE = [sys.executable, "-m", "panel", "serve", "apps/explorer.py", "--address", "127.0.0.1"]
 CLICKS = 60
@@ -60,10 +63,28 @@ def first_picture_seconds(browser: Any, folder: Path) -> float:
     return seconds
 
 
+def compare(browser: Any, other: Path, scratch: Path) -> None:
+    with (
+        served(SERVE, "/explorer", scratch / "ours", PYTHONPATH=str(ROOT)) as ours,
+        served(SERVE, "/explorer", scratch / "theirs", other, PYTHONPATH=str(other)) as theirs,
+    ):
+        for name, query in CASES.items():
+            here, there = (
+                statistics.median(click_times(browser, f"{each.url}?{query}")) for each in (ours, theirs)
+            )
+            print(f"{name}: {here:.0f} ms against {there:.0f} ms, ratio {here / there:.2f}")
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    other = parser.parse_args().against
     chromium = find_chromium() or sys.exit(CHROMIUM_ADVICE)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = launch(playwright, chromium)
+        if other:
+            compare(browser, other.resolve(), Path(scratch))
+            return
         for cache in ("cold", "warm"):
             print(f"First picture, {cache} cache: {first_picture_seconds(browser, Path(scratch)):.1f} s")
         with served(SERVE, "/explorer", Path(scratch, "log")) as server:
