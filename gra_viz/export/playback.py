@@ -9,7 +9,7 @@ from dataclasses import replace
 from gra_viz.runs.outline import Outline, open_at_first_renormalization
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.moment import Moment, SceneCache
-from gra_viz.scenes.reference import find_reference
+from gra_viz.scenes.reference import as_reference, find_reference
 from solver import Instance, Stepper
 from solver.errors import Refusal
 from solver.stepping.stepper import Cursor
@@ -37,7 +37,7 @@ class Playback:
         outline = Outline(timeline, self._check_wanted)
         self.places, self._future = outline.places, outline.history
         reference = find_reference(instance, cancel)
-        self._reference = reference._replace(energy=min(reference.energy, self._future[-1].best))
+        self._reference = as_reference(instance, outline.result).lowered(reference)
         self._stage = SceneCache(instance)
 
     def find(self, address: str | None) -> Cursor:

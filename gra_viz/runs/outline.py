@@ -32,6 +32,7 @@ class Outline:
             lengths.append(FAMILY_TICKS if breeds and place.generation else OTHER_TICKS)
         self.ticks = [0, *accumulate(lengths)]  # where each chapter starts, and where the last one ends
         self.history = timeline.history(self.places[-1].generation + 1)
+        self.result = timeline.survivors(self.places[-1].generation).spins[0]
 
     def tick(self, place: Chapter, share: float) -> int:
         """The tick at which `share` of a chapter lies behind."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solver import Instance, Step
 from solver import StepKind as Kind
-from solver.arrays import Spins
+from solver.arrays import ROUNDING, Integers, Spins
 from solver.kernels.local_search import FAILURES, PATIENCE
 from solver.kernels.renormalization import LARGE_K, size_limit
 
@@ -82,8 +83,23 @@ def flag(step: Step) -> str:
     )
 
 
-def number(value: float, digits: int = 6) -> str:
-    return f"{value + 0.0:.{digits}g}".replace("-", "−")
+def number(value: float, digits: int = 6, noise: float = 0.0) -> str:
+    """A value that is no larger than `noise`, which is what rounding could explain, is written as 0."""
+    return "0" if abs(value) <= noise else f"{value:.{digits}g}".replace("-", "−")
+
+
+def energy_noise(instance: Instance) -> float:
+    """The largest error that rounding could leave in an energy."""
+    return float(instance.graph.noise.sum()) + ROUNDING * abs(instance.offset)
+
+
+def gain_noise(original: Instance, owner: Integers, blocks: ArrayLike) -> float:
+    """The same for the gain of flipping some blocks. Only their own bonds count, so a weak spin's gain shows."""
+    return float(original.graph.noise[np.isin(owner, blocks)].sum())
+
+
+def _energy(step: Step, value: float) -> str:
+    return number(value, noise=energy_noise(step.frames[0].instance))
 
 
 def count(amount: int, noun: str, plural: str = "") -> str:
@@ -93,11 +109,12 @@ def count(amount: int, noun: str, plural: str = "") -> str:
 def outcome(instance: Instance, spins: Spins) -> str:
     """A configuration's energy, with its value in the problem's own objective where that differs."""
     objective, energy, value = instance.objective, instance.energy(spins), instance.value(spins)
-    words = f"energy {number(energy)}"
+    noise = energy_noise(instance)
+    words = f"energy {number(energy, noise=noise)}"
     return (
         words
         if value == energy
-        else f"{words}, which is a {objective.convention} value of {number(value, 12)}"
+        else f"{words}, which is a {objective.convention} value of {number(value, 12, abs(objective.scale) * noise)}"
     )
 
 
@@ -106,7 +123,7 @@ def sentence(step: Step) -> str:
     if step.growth:
         return _growth_sentence(step)
     frame, blocks, energies = step.frames[-1], step.blocks, step.energies
-    best, kept, k = number(energies.min()), len(energies), len(frame.parents)
+    best, kept, k = _energy(step, energies.min()), len(energies), len(frame.parents)
     spins = count(frame.instance.size, "block spin" if step.level else "spin")
     match step.kind:
         case Kind.RANDOM_START:
@@ -155,7 +172,7 @@ def sentence(step: Step) -> str:
             fate = "the better parent alone goes on" if kept == 1 else "both parents go on as they are"
             return f"No cluster holds more than one of the {spins}, so {fate}, the best at {best}."
         case Kind.CHILDREN:
-            before = number(frame.energies[list(frame.parents)].min())
+            before = _energy(step, frame.energies[list(frame.parents)].min())
             return (
                 f"The {k} parents, the best at {before}, leave "
                 f"{count(kept, 'child', 'children')}, the best at {best}."
@@ -174,12 +191,12 @@ def sentence(step: Step) -> str:
             return (
                 f"This generation is not strictly better than the last, so it loses its worst "
                 f"{count(len(step.removed), 'member')} "
-                f"({number(step.removed.max())}) and {count(kept, 'is', 'are')} left."
+                f"({_energy(step, step.removed.max())}) and {count(kept, 'is', 'are')} left."
             )
         case Kind.GENERATION_END:
             return (
                 f"Generation {step.generation} ends with {count(kept, 'configuration')}: "
-                f"mean energy {number(energies.mean())}, best {best}."
+                f"mean energy {_energy(step, energies.mean())}, best {best}."
             )
     result = outcome(step.instance, step.configurations[0])
     return f"One configuration is left after {count(step.generation, 'generation')}: the result, at {result}."
@@ -207,10 +224,10 @@ def _search_sentence(step: Step) -> str:
     subject = {"4": "parent", "5": "child"}.get(step.line, "configuration") + f" {member + 1}"
     energy, flips = float(step.energies[0]), len(step.search.flips)
     if flips == 0:
-        return f"Local search finds no cluster worth flipping in {subject}, which stays at {number(energy)}."
+        return f"Local search finds no cluster worth flipping in {subject}, which stays at {_energy(step, energy)}."
     return (
         f"Local search flips {count(flips, 'cluster')} of {'blocks' if step.level else 'spins'} and takes {subject} "
-        f"from {number(energy + step.search.gain)} to {number(energy)}{', a new best' if step.new_best else ''}."
+        f"from {_energy(step, energy + step.search.gain)} to {_energy(step, energy)}{', a new best' if step.new_best else ''}."
     )
 
 
@@ -219,19 +236,20 @@ def _growth_sentence(step: Step) -> str:
     assert growth is not None
     site, size, noun = int(growth.sites[-1]), len(growth.sites), "block" if step.level else "spin"
     name = "A block" if step.level else f"Spin {str(step.instance.labels[site])[:30]}"
-    total, best = number(growth.gains[-1], 3), number(growth.best_gain, 3)
+    noise = gain_noise(step.frames[0].instance, step.owners(), growth.sites)
+    total, best = number(growth.gains[-1], 3, noise), number(growth.best_gain, 3, noise)
     if step.kind is Kind.SEED_SPIN:
         unstable = len(growth.unstable)
         why = f"one of {unstable:,} unstable" if site in growth.unstable else "stable"
         return f"{name}, {why}, seeds a cluster: flipping it alone would gain {total}."
     if step.kind is Kind.SPIN_ADDED:
-        own, wait = number(growth.gains[-1] - growth.gains[-2], 3), size - growth.best_size
+        own, wait = number(growth.gains[-1] - growth.gains[-2], 3, noise), size - growth.best_size
         patience = f"{wait} past the best, with a patience of {PATIENCE}" if wait else "the best so far"
         return f"{name} joins with the frontier’s highest gain, {own}, so these {size} would gain {total}: {patience}."
     if step.kind is Kind.CLUSTER_FLIPPED:
         return (
             f"The best prefix, {growth.best_size} of {count(size, noun)}, gains {best} and is flipped: "
-            f"the energy falls to {number(step.energies[0])}."
+            f"the energy falls to {_energy(step, step.energies[0])}."
         )
     return (
         f"No prefix of these {count(size, noun)} gains anything (the best: {best}), "

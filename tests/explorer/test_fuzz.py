@@ -224,8 +224,9 @@ def test_lessons(tmp_path_factory, content):
         if shown := show(link, stop.seek):
             run, moment = shown
             population, seed = link.settings.population, link.settings.seed
-            history = run.compute_outline(population, seed).history
-            reference = as_reference(run.instance, history[-1].best)
+            outline = run.compute_outline(population, seed)
+            history = outline.history
+            reference = as_reference(run.instance, outline.result)
             facts = Facts(moment, Stepper(run.instance, population, seed), history, reference)
             with suppress(NotHere):
                 typeset(stop.fill_answer(lambda name: getattr(facts, name)()))  # noqa: B023

@@ -13,7 +13,7 @@ from gra_viz.scenes.layouts import LAYOUTS, positions
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import SceneCache
 from gra_viz.scenes.picture import Picture, Viewport
-from gra_viz.scenes.reference import exact_energy, find_reference
+from gra_viz.scenes.reference import find_reference, ground_state
 from gra_viz.scenes.selection import Selection
 from gra_viz.scenes.views import VIEWS
 from solver.problem.instance import Lattice
@@ -204,12 +204,12 @@ def test_exact_means_brute_force():
         everything = list(itertools.product([-1, 1], repeat=instance.size))
         first, second, coupling = instance.bonds
         spins = np.array(everything)
-        assert exact_energy(instance) == pytest.approx(
+        assert instance.energy(ground_state(instance)) == pytest.approx(
             (-(spins[:, first] * spins[:, second]) @ coupling - spins @ instance.fields).min()
         )
 
 
 def test_only_a_proof_is_called_exact():
-    assert find_reference(solver.edwards_anderson(20, couplings="ferro")) == (-800, True)
+    assert find_reference(solver.edwards_anderson(20, couplings="ferro")).label == "exact −800"
     assert find_reference(solver.edwards_anderson(12, periodic=False)).exact
     assert find_reference(solver.edwards_anderson(12)).label.startswith("best found")

@@ -43,15 +43,15 @@ class Comparisons:
         _references[problem] = reference
         if len(_references) > 256:
             _references.popitem(last=False)
-        self._lower_reference(reference)
-        self._lower_reference(as_reference(run.instance, run.outline.history[-1].best))
+        # Among equally good states the run's own is the one towards which its population heals.
+        own = as_reference(run.instance, run.outline.result)
+        self._session.reference = own.lowered(reference).lowered(self._session.reference)
         if self._session.view.pin and not self._session.pinned:
             await self._pin(run, self._session.view.pin)
 
     def _lower_reference(self, found: Reference) -> None:
         known = self._session.reference
-        if known is None or (not known.exact and (found.exact or found.energy < known.energy)):
-            self._session.reference = found
+        self._session.reference = known.lowered(found) if known else found
 
     def toggle_pin(self) -> None:
         session, run = self._session, self._session.run
@@ -68,7 +68,7 @@ class Comparisons:
             outline = await pools.heavy.run_patiently(run.compute_outline, *pin)
         if self._session.view.pin == pin:
             self._session.pinned = Pinned(f"M = {pin[0]}, seed {pin[1]}", outline.history)
-            self._lower_reference(as_reference(run.instance, outline.history[-1].best))
+            self._lower_reference(as_reference(run.instance, outline.result))
 
     def stop_solving(self) -> None:
         self._stop.set()
@@ -101,7 +101,7 @@ class Comparisons:
                     return
                 self._session.solving = (latest[-1].seconds / seconds, latest[-1].energy)
             if self._session.run.settings.problem == run.settings.problem:
-                self._lower_reference(as_reference(run.instance, job.result().energy))
+                self._lower_reference(as_reference(run.instance, job.result().spins))
                 self._session.solved = job.result()
                 self._session.open_tab("clusters")
         finally:
