@@ -91,7 +91,7 @@ def export(
         typer.Option(
             metavar="ADDRESS",
             help="The step that a figure shows or a page opens at, such as 1.0.6, or result. "
-            "By default the first renormalization; for the generations view, the result.",
+            "By default the first renormalization; for the views generations and result, the result.",
         ),
     ] = None,
     layout: Annotated[
@@ -147,7 +147,7 @@ def export(
         instance = settings.instance()
         title = "" if file in (None, "-") else Path(str(file)).name
         run = instance, settings.population, settings.seed
-        if step == "result" or (step is None and view == "generations"):
+        if step == "result" or (step is None and view in ("generations", "result")):
             step = f"{len(solver.Stepper(*run).finish().history) - 1}.result.0"
         write_atomically(output, _content(kind, run, title, view or "clusters", step, layout, theme))
         print(f"Wrote {output}: {title or instance.description or 'standard input'}", file=sys.stderr)

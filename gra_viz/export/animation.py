@@ -13,6 +13,7 @@ from gra_viz.render.slide import new_slide
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Path, Viewport, rectangles
+from gra_viz.scenes.views import standing_in
 from solver import Instance
 from solver import StepKind as Kind
 from solver.stepping.stepper import Cursor
@@ -102,7 +103,7 @@ def _frame(playback: Playback, cursor: Cursor, theme: str) -> Image.Image:
             border = (palette.BLUE, 2.5) if view == moment.concern else (palette.GREY, 0.5)
             corners = rectangles(card.x, card.y, card.x + card.width, card.top)
             slide.lettering.paths.append(Path(*corners, *border))
-            draw_view(slide, moment, view, card.inset(8, 4, 8, 4), 1.15 * SCREEN.font)
+            draw_view(slide, moment, standing_in(view, moment), card.inset(8, 4, 8, 4), 1.15 * SCREEN.font)
         return Image.open(io.BytesIO(slide.save("png"))).convert("RGB")
 
 

@@ -22,7 +22,7 @@ from gra_viz.render.html import join
 from gra_viz.scenes import narration
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
-from gra_viz.scenes.views import VIEWS
+from gra_viz.scenes.views import VIEWS, standing_in
 from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Chapter
 
@@ -170,7 +170,7 @@ class Recording:
 
     def _record(self, cursor: Cursor) -> None:
         moment, store, timeline = self._playback.moment(cursor), self._store, self._playback.timeline
-        step, level = moment.step, moment.level
+        step, level = moment.step, moment.recalled.level
         store.work += FRAME_WORK + step.frames[0].instance.size
 
         # While a cluster grows, only the search's own pictures and the sentence change.
@@ -201,7 +201,8 @@ class Recording:
 
     def _picture(self, moment: Moment, name: str, beside: Picture | None = None) -> tuple[int, Picture]:
         """The picture `beside` shares this one's legend."""
-        store, picture = self._store, VIEWS[name].draw(moment, VIEWPORTS[name])
+        store, view = self._store, VIEWS[standing_in(name, moment)]
+        picture = view.draw(moment, VIEWPORTS[name])
         sources = {
             part: store.put(
                 {key: store.put_column(column, bool(picture.axes)) for key, column in data.items()}
@@ -212,6 +213,7 @@ class Recording:
             "sources": sources,
             "viewport": picture.viewport,
             "axes": picture.axes,
+            "title": view.title,
             "caption": picture.caption,
             "legend": store.put(markup.legend(picture.legend + (beside.legend if beside else []))),
         }

@@ -78,7 +78,7 @@ def ledger(level: Level) -> Markup:
     if not level.depth:
         waiting = "While parents are renormalized, each one’s energy is worked out here on both sides."
         return tag("p", waiting, css="muted")
-    constant = notation(f"H_c = {narration.number(level.constant)} inside the clusters. By parent:")
+    constant = notation(f"H_c = {inspection.constant(level)} inside the clusters. By parent:")
     return tag("p", constant) + table(inspection.ledger(level))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.moment import History, Moment, Pinned
-from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded
+from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded, rectangles
 from gra_viz.scenes.reference import Reference
 from solver.arrays import Floats
 
@@ -19,6 +19,7 @@ def generations_picture(
     future: History = (),
     reference: Reference | None = None,
     pinned: Pinned | None = None,
+    noise: float = 0.0,
 ) -> Picture:
     """`born` are the energies of the generation in the making; `future`, the whole run, is drawn faintly."""
     born = np.empty(0) if born is None else born
@@ -29,22 +30,24 @@ def generations_picture(
     )
     line = 1.25 * viewport.font / max(viewport.height - 4 * viewport.font, 4 * viewport.font)  # of the axis
     if reference:  # room for its label
-        low = min(low, (reference.energy - line * high) / (1 - line))
+        share = min(1.45 * line, 0.5)
+        low = min(low, (reference.energy - share * high) / (1 - share))
     last = max([len(history) * (len(born) > 0), 3, *(row.generation for row in everything)])
-    most = 1.08 * max([len(born), 1, *(row.size for row in everything)])
-    axes = Axes("generation", (-0.4, last + 0.4), "energy", (low, high), "population", (0, most))
-    picture, font = Picture(viewport, axes=axes), viewport.font
+    font = viewport.font
+    # The population has a strip of its own above the energies, with its counts written in it.
+    strip = min(0.3, 3.2 * line)
+    top = high + (high - low) * strip / (1 - strip)
+    picture = Picture(viewport, axes=Axes("generation", (-0.4, last + 0.4), "energy", (low, top)))
+    _population_strip(picture, history, future, (high, top), line * (top - low))
 
     def curves(rows: History, alpha: float, markers: bool) -> None:
-        number, size, best, mean, worst, _ = np.array(rows, float).reshape(-1, 6).T
-        height = low + (high - low) * size / most
+        number, _, best, mean, worst, _ = np.array(rows, float).reshape(-1, 6).T
         band = np.concatenate([number, number[::-1]]), np.concatenate([best, worst[::-1]])
         picture.areas.append(Area(*band, palette.BLUE, 0.2 * alpha))
         picture.paths.append(
             Path(chain(number, number), chain(best, worst), palette.BLUE, 1, alpha=0.5 * alpha)
         )
         for values, colour, shape in (
-            (height, palette.GREEN, "square"),
             (mean, palette.BLUE, "diamond"),
             (best, palette.ORANGE, "circle"),
         ):
@@ -57,19 +60,21 @@ def generations_picture(
     curves(history, 1.0, markers=True)
     sample = np.sort(born)[np.linspace(0, len(born) - 1, min(len(born), 60)).astype(int)]
     picture.mark(len(history), sample, "circle", 0.5 * font, None, palette.INK)
-    picture.legend = [
-        Key("diamond", (palette.BLUE,), "mean"),
-        Key("circle", (palette.ORANGE,), "best"),
-        Key("cell", (palette.BLUE + "44",), "spread"),
-        Key("square", (palette.GREEN,), "population"),
-        Key("hollow", (palette.INK,), "newborn"),
-    ]
+    drawn = max(history, future, key=len)
+    keys = (
+        (drawn, Key("cell", (palette.GREEN,), "population")),
+        (drawn, Key("diamond" if history else "line", (palette.BLUE,), "mean")),
+        (drawn, Key("circle" if history else "line", (palette.ORANGE,), "best")),
+        (any(row.worst > row.best + noise for row in drawn), Key("cell", (palette.BLUE + "44",), "spread")),
+        (len(born), Key("hollow", (palette.INK,), "newborn")),
+    )
+    picture.legend = [key for shown, key in keys if shown]
     if reference:
         picture.paths.append(
             Path(chain(-0.4, last + 0.4), chain(reference.energy, reference.energy), palette.INK, 1, True)
         )
         picture.write(
-            -0.25, reference.energy - 0.52 * line * (high - low), reference.label, 0.85 * font, align="left"
+            -0.25, reference.energy - 0.52 * line * (top - low), reference.label, 0.85 * font, align="left"
         )
         picture.legend.append(Key("dashed", (palette.INK,), "exact" if reference.exact else "best found"))
     if pinned:
@@ -80,9 +85,36 @@ def generations_picture(
         picture.legend.append(Key("dashed", (palette.PURPLE,), f"pinned: {pinned.label}"))
     if len(future) > len(history):
         picture.legend.append(Key("", (), "faint: to come"))
+    if not picture.legend:
+        picture.legend.append(Key("", (), "no generation has ended yet"))
     if history:
-        picture.caption = f"{history[-1].size:,} alive, best {narration.number(history[-1].best)}"
+        picture.caption = (
+            f"{history[-1].size:,} alive, best {narration.number(history[-1].best, noise=noise)}"
+        )
     return picture
+
+
+def _population_strip(
+    picture: Picture, history: History, future: History, span: tuple[float, float], line: float
+) -> None:
+    """A bar for each generation, between two heights of the chart. A line of text is `line` high."""
+    rows = max(history, future, key=len)
+    if not rows or picture.axes is None:
+        return
+    (left, right), (floor, top), (width, _, font) = picture.axes.x_range, span, picture.viewport
+    number, size = np.array(rows, float).T[:2]
+    heights = floor + max(top - floor - line, 0.3 * (top - floor)) * np.maximum(size / size.max(), 0.06)
+    picture.areas.append(Area(*rectangles(left, floor, right, top), palette.GREY, 0.12))
+    past = number < len(history)
+    for chosen, alpha in ((past, 1.0), (~past, 0.25)):
+        if chosen.any():
+            bars = rectangles(number[chosen] - 0.3, floor, number[chosen] + 0.3, heights[chosen])
+            picture.areas.append(Area(*bars, palette.GREEN, alpha))
+    pitch = max(width - 5 * font, font) / (right - left)
+    every = int(np.ceil(0.55 * font * (len(f"{size.max():,.0f}") + 1) / pitch))
+    named = past & (number % every == 0)
+    counts = [f"{count:,.0f}" for count in size[named]]
+    picture.write(number[named], heights[named] + 0.45 * line, counts, 0.85 * font)
 
 
 def generations_view(moment: Moment, viewport: Viewport) -> Picture:
@@ -98,4 +130,5 @@ def generations_view(moment: Moment, viewport: Viewport) -> Picture:
         future=moment.future,
         reference=moment.reference,
         pinned=moment.pinned,
+        noise=narration.energy_noise(step.frames[0].instance),
     )

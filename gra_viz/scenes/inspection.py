@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.narration import count, number
+from gra_viz.scenes.narration import count, energy_noise, number
 from gra_viz.scenes.selection import Selection
+from solver.arrays import ROUNDING
 
 MOST_ROWS = 200
 
@@ -35,7 +36,7 @@ def summary(level: Level, selection: Selection) -> str:
     blocks = level.owner[list(selection.items)]
     names = [level.names[block] for block in blocks]
     if selection.kind == "edge":
-        return f"{names[0]} – {names[1]}: J = {number(level.couplings(blocks[:1], blocks[1:])[0], 4)}"
+        return f"{names[0]} – {names[1]}: J = {_coupling(level, *blocks.tolist())}"
     site = f"site {_label(level, selection.items[0])}"
     if not level.depth:
         return site
@@ -57,6 +58,8 @@ def ledger(level: Level) -> Table:
     """H from the original bonds, beside H′ + H_c from the renormalized ones."""
     left = level.geometry.instance.energy(level.parents)
     coarse = level.instance.energy(level.blocks.configurations)
+    noise = energy_noise(level.geometry.instance)
+    left, coarse = (np.where(abs(side) > noise, side, 0.0) for side in (left, coarse))
     tolerance = 64 * float(level.geometry.instance.graph.noise.sum()) + 1e-12 * abs(level.constant)
     # Every column is rounded to the same place: the sixth digit of the largest energy.
     decimals = 5 - int(np.floor(np.log10(max(abs(left).max(), abs(coarse).max()) or 1)))
@@ -66,11 +69,31 @@ def ledger(level: Level) -> Table:
     rows: list[tuple[str, ...]] = []
     for parent, (one, other) in enumerate(zip(left, coarse, strict=True), 1):
         cells = (
-            f"{energy:z.{decimals}f}".replace("-", "−") if 0 <= decimals <= 5 else number(energy, 4)
+            f"{energy:z.{decimals}f}".replace("-", "−") if 0 <= decimals <= 5 else number(energy, 4, noise)
             for energy in (one, other, other + level.constant)
         )
         rows.append((str(parent), *cells, "✓" if abs(one - other - level.constant) <= tolerance else "✗"))
     return Table(("", "H", "H′", "H′ + H_c", "="), rows)
+
+
+def constant(level: Level) -> str:
+    """H_c, the energy inside the clusters."""
+    return number(level.constant, noise=energy_noise(level.geometry.instance))
+
+
+def _noise(terms: np.ndarray) -> float:
+    """What rounding could leave of a sum of these terms. A lone term, however small, is never noise."""
+    return ROUNDING * float(abs(terms).sum())
+
+
+def _sum(terms: np.ndarray, digits: int = 6) -> str:
+    return number(terms.sum(), digits, _noise(terms))
+
+
+def _coupling(level: Level, one: int, other: int) -> str:
+    """J between two blocks, as the solver has it."""
+    terms = level.geometry.instance.bonds.coupling[level.bonds_between(one, other)]
+    return number(level.couplings(np.array([one]), np.array([other]))[0], 4, _noise(terms))
 
 
 def _label(level: Level, site: int) -> str:
@@ -143,8 +166,11 @@ def _block(level: Level, site: int, deeper: Sequence[Level]) -> Report:
     facts: list[tuple[str, ...]] = [
         ("index", str(block)),
         ("signature", " ".join(level.signature_text(block))),
-        ("field h_A", number(level.instance.fields[block])),
-        ("internal energy", number(-(coupling * aligned).sum())),
+        (
+            "field h_A",
+            number(level.instance.fields[block], noise=_noise(level.geometry.instance.fields[members])),
+        ),
+        ("internal energy", _sum(-coupling * aligned)),
         *_made_of(level, block),
         *((f"at level {below.depth}, in", below.names[below.owner[site]]) for below in deeper),
         (count(len(members), "member"), listed + (", …" if len(members) > MOST_ROWS else "")),
@@ -173,9 +199,8 @@ def _edge(level: Level, one: int, other: int) -> Report:
     ]
     if len(bonds) > MOST_ROWS:
         rest = (coupling * aligned)[MOST_ROWS:]
-        rows.append((f"{len(rest):,} more", "", "", number(rest.sum(), 4)))
-    total = ("sum", "", "", number((coupling * aligned).sum(), 4))
-    used = level.couplings(np.array([one]), np.array([other]))[0]
-    facts: list[tuple[str, ...]] = [("J_AB in the solver", number(used, 4))]
+        rows.append((f"{len(rest):,} more", "", "", _sum(rest, 4)))
+    total = ("sum", "", "", _sum(coupling * aligned, 4))
+    facts: list[tuple[str, ...]] = [("J_AB in the solver", _coupling(level, one, other))]
     tables = [Table((), facts), Table(("bond i–j", "J_ij", "S_i·S_j", "term"), rows, total)]
     return Report(f"Coupling {level.names[one]} – {level.names[other]}", tables)

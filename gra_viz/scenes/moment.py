@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache, partial
+from itertools import count
 from typing import NamedTuple
 
+from gra_viz.scenes.descent import Descent
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.look import Look
-from gra_viz.scenes.reference import Reference
+from gra_viz.scenes.reference import Reference, as_reference
+from gra_viz.scenes.starts import measure_starts
 from solver import Instance, Step, Stepper
 from solver import StepKind as Kind
 from solver.runtime.result import Generation
@@ -33,10 +36,18 @@ class SceneCache:
     def __init__(self, instance: Instance) -> None:
         self.geometry = Geometry(instance)
         self.level = lru_cache(maxsize=12)(partial(Level, self.geometry))
+        self.starts = lru_cache(maxsize=2)(partial(measure_starts, instance))
 
     def moment(self, run: Stepper) -> Moment:
         assert run.current is not None
-        return Moment(self, run.current, run.history, _latest_search(run))
+        return Moment(
+            self,
+            run.current,
+            run.history,
+            _latest_search(run),
+            run=(run.population, run.seed),
+            last_family=_last_family(run) if run.current.kind is Kind.RESULT else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,36 @@ class Moment:
     reference: Reference | None = None
     pinned: Pinned | None = None
     look: Look = field(default_factory=Look)
+    run: tuple[int, int] | None = None  # its population and seed
+    last_family: Step | None = None  # at the result: the deepest step of the family that gave it
+    tuned: Descent | None = None  # what the tuned method made of this instance
+    shows_tuned: bool = False  # Its result is on show, in place of this run's.
+
+    @property
+    def ended(self) -> bool:
+        """Whether there is a result to show, of this run or of the tuned method."""
+        return self.shows_tuned or self.step.kind is Kind.RESULT
+
+    @property
+    def recalled(self) -> Moment:
+        """A result has no parents and no search, so the views of those look back at the last family."""
+        if self.last_family is None:
+            return self
+        focus = 1 if self.focus is None else self.focus
+        return replace(self, step=self.last_family, last_family=None, focus=focus)
+
+    @cached_property
+    def best(self) -> Reference:
+        """The best of the configurations that this step holds, on the original instance."""
+        step, top = self.step, self.step.frames[0]
+        if len(top.energies) and top.energies.min() < step.energies.min() and step.kind is not Kind.RESULT:
+            return as_reference(top.instance, top.old.spins[top.energies.argmin()])
+        return as_reference(top.instance, step.lift(step.configurations[step.energies.argmin()]))
+
+    @property
+    def best_known(self) -> Reference:
+        """The reference; or the best in sight, while that is being found."""
+        return self.reference.lowered(self.best) if self.reference else self.best
 
     @property
     def levels(self) -> list[Level]:
@@ -74,6 +115,8 @@ class Moment:
     def concern(self) -> str:
         """The view that this step is about."""
         step = self.step
+        if self.ended:
+            return "clusters"
         if step.search or step.kind in (Kind.RANDOM_START, Kind.RAISING):
             return "search"
         if step.kind in PHASES:
@@ -89,11 +132,11 @@ class Moment:
 
 
 def _latest_search(run: Stepper) -> Step | None:
-    """The last search that ended, within this chapter or the two before it."""
-    assert run.cursor is not None
+    """The last search that ended, within this chapter or the two before it; for a result, however far back."""
+    assert run.cursor is not None and run.current is not None
     place, stage, _ = run.cursor
     stages = run.timeline.steps(place)[:stage]
-    for _ in range(3):
+    for _ in count() if run.current.kind is Kind.RESULT else range(3):
         for step in reversed(stages):
             if step.search:
                 return step
@@ -101,3 +144,12 @@ def _latest_search(run: Stepper) -> Step | None:
             break
         place, stages = earlier, run.timeline.steps(earlier)
     return None
+
+
+def _last_family(run: Stepper) -> Step:
+    """Its deepest renormalization; or its last step, if it made none."""
+    assert run.cursor is not None
+    closing = run.timeline.closing(run.cursor.place.generation)
+    steps = run.timeline.steps(closing._replace(number=closing.number - 1))
+    renormalized = (step for step in steps if step.kind is Kind.RENORMALIZED)
+    return max(renormalized, key=lambda step: step.level, default=steps[-1])

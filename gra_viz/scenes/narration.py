@@ -225,9 +225,10 @@ def _search_sentence(step: Step) -> str:
     energy, flips = float(step.energies[0]), len(step.search.flips)
     if flips == 0:
         return f"Local search finds no cluster worth flipping in {subject}, which stays at {_energy(step, energy)}."
+    before, after = _energy(step, energy + step.search.gain), _energy(step, energy)
     return (
         f"Local search flips {count(flips, 'cluster')} of {'blocks' if step.level else 'spins'} and takes {subject} "
-        f"from {_energy(step, energy + step.search.gain)} to {_energy(step, energy)}{', a new best' if step.new_best else ''}."
+        f"from {before} to {after}{', a new best' if step.new_best else ''}."
     )
 
 

@@ -49,7 +49,13 @@ def search_picture(state: SearchState, viewport: Viewport) -> Picture:
         frontier, gains = growth.frontier
         if len(frontier):
             colours[frontier] = palette.ramp(palette.GAIN_RAMP, (gains - gains.min()) / (np.ptp(gains) or 1))
-            gain_range = f" {narration.number(gains.min(), 2)} to {narration.number(gains.max(), 2)}"
+            least, most = (
+                narration.number(
+                    gains[end], 2, narration.gain_noise(level.geometry.instance, level.owner, frontier[end])
+                )
+                for end in (gains.argmin(), gains.argmax())
+            )
+            gain_range = f" {least} to {most}"
     board.fill(colours[level.owner])
     if level.geometry.lattice:
         board.outline(level.owner if level.depth else np.zeros(len(spins)), "#5d6878", 0.6)
@@ -108,9 +114,10 @@ def _frustration(board: Board, level: Level, spins: Spins) -> None:
     board.picture.paths.append(Path(*lines, palette.RED, width))
 
 
-def gain_picture(growth: Growth | None, viewport: Viewport) -> Picture:
+def gain_picture(growth: Growth | None, viewport: Viewport, noise: float = 0.0) -> Picture:
     """The cluster's gain as it grows, its best prefix, and the patience that is left."""
     gains = np.concatenate([[0.0], growth.gains if growth else []])
+    gains[abs(gains) <= noise] = 0
     best = growth.best_size if growth else 0
     give_up = best + PATIENCE + 1
     low, high = padded(gains, 0.16)
@@ -132,7 +139,7 @@ def gain_picture(growth: Growth | None, viewport: Viewport) -> Picture:
         picture.mark(sizes[1:], gains[1:], "circle", 0.42 * font, fills, palette.GREY, 0.8)
     picture.mark(best, gains[best], "circle", 0.9 * font, palette.BEST_PREFIX, palette.INK, 1.5)
     left = best > give_up / 2
-    label = f"best {growth.best_gain:+.3g}".replace("-", "−")
+    label = f"best {gains[best]:+.3g}".replace("-", "−") if gains[best] else "best 0"
     place = best + (-1 if left else 1) * 0.04 * give_up
     picture.write(
         place, gains[best] + 0.055 * (high - low), label, align="right" if left else "left", bold=True
@@ -145,7 +152,9 @@ def search_view(moment: Moment, viewport: Viewport) -> Picture:
 
 
 def gain_view(moment: Moment, viewport: Viewport) -> Picture:
-    return gain_picture(search_state(moment).growth, viewport)
+    level, _, growth, _ = search_state(moment)
+    noise = narration.gain_noise(level.geometry.instance, level.owner, growth.sites) if growth else 0.0
+    return gain_picture(growth, viewport, noise)
 
 
 def search_state(moment: Moment) -> SearchState:

@@ -10,11 +10,13 @@ from gra_viz.scenes.choice import choice_view
 from gra_viz.scenes.clusters import clusters_view
 from gra_viz.scenes.generations import generations_view
 from gra_viz.scenes.graph import graph_view
+from gra_viz.scenes.healing import healing_view
 from gra_viz.scenes.ladder import ladder_view
 from gra_viz.scenes.look import Look
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
 from gra_viz.scenes.population import population_view
+from gra_viz.scenes.result import result_view
 from gra_viz.scenes.search import gain_view, search_view
 from gra_viz.scenes.solid import solid_clusters_view, solid_search_view
 
@@ -26,12 +28,14 @@ class View(NamedTuple):
     scene: Callable[[Moment, Viewport], Picture]
     about: str  # what it shows, for those who cannot see it
     card: str = ""  # the explorer's card that has it as a tab; a card is named after its first view
-    axes: str = ""  # "left" or "both", if it is a chart
+    axes: str = ""  # "left", if it is a chart
     beside: str = ""  # another view that is always drawn next to it
     flag: str = ""  # the link field that opens its tab, if that is not its own name
     legend_column: float = 0  # In a figure, its legend stands beside it and is this wide.
     reads: tuple[str, ...] = ()  # the fields of `Look` that it depends on
     solid: Callable[[Moment, Viewport], Picture] | None = None  # draws a 3D lattice as a solid instead
+    ending: str = ""  # another view that takes its place in the card once there is a result
+    recalls: str = ""  # At the result it looks back at the last family, and its caption begins with this.
 
     def has_solid(self, moment: Moment) -> bool:
         lattice = moment.scenes.geometry.lattice
@@ -45,7 +49,13 @@ class View(NamedTuple):
     def live(self, moment: Moment, viewport: Viewport) -> Picture:
         """The picture for the app, where the browser plays its motion."""
         moment = self.seen(moment)
-        return (self.solid if self.solid and moment.look.solid else self.scene)(moment, viewport)
+        scene = self.solid if self.solid and moment.look.solid else self.scene
+        if not (self.recalls and moment.last_family):
+            return scene(moment, viewport)
+        picture = scene(moment.recalled, viewport)
+        if moment.last_family.generation and not picture.caption.startswith(self.recalls):
+            picture.caption = f"{self.recalls}: {picture.caption}"
+        return picture
 
     def draw(self, moment: Moment, viewport: Viewport) -> Picture:
         return self.live(moment, viewport).frozen()
@@ -57,6 +67,7 @@ VIEWS = {
         clusters_view,
         "The parents, and the lattice cut into clusters",
         card="clusters",
+        ending="result",
         legend_column=270,
         reads=("zoom", "raw"),
         solid=solid_clusters_view,
@@ -66,6 +77,7 @@ VIEWS = {
         graph_view,
         "Block spins and their couplings",
         card="graph",
+        recalls="last family",
         legend_column=380,
         reads=("graph_zoom", "selection"),
     ),
@@ -75,16 +87,17 @@ VIEWS = {
         "The growing cluster on the lattice",
         card="search",
         beside="gain",
+        recalls="last search",
         reads=("zoom", "raw"),
         solid=solid_search_view,
     ),
-    "gain": View("Running gain", gain_view, "The cluster’s running gain", axes="left"),
+    "gain": View("Running gain", gain_view, "The cluster’s running gain", axes="left", recalls="last search"),
     "generations": View(
         "Generations",
         generations_view,
         "Energy and population size by generation",
         card="generations",
-        axes="both",
+        axes="left",
         legend_column=200,
     ),
     "ladder": View("Ladder", ladder_view, "Every level of the recursion", card="clusters", reads=("zoom",)),
@@ -96,8 +109,23 @@ VIEWS = {
         flag="members",
         reads=("zoom", "raw"),
     ),
+    "healing": View(
+        "Healing",
+        healing_view,
+        "The population against the best known state",
+        card="generations",
+        reads=("zoom",),
+    ),
+    "result": View(
+        "Result", result_view, "The result’s spins, and how it compares with simpler methods", reads=("zoom",)
+    ),
     "choice": View(
-        "Choice of k", choice_view, "The number of clusters against k", axes="left", legend_column=200
+        "Choice of k",
+        choice_view,
+        "The number of clusters against k",
+        axes="left",
+        recalls="last family",
+        legend_column=200,
     ),
 }
 
@@ -109,6 +137,13 @@ CARDS = {
 """The explorer's cards, each with the views that are its tabs."""
 BESIDE = {view.beside for view in VIEWS.values() if view.beside}
 """The views that are drawn next to another, and share its title and legend."""
+ENDINGS = {view.ending for view in VIEWS.values() if view.ending}
+"""The views that take another's place, and share its canvas."""
+
+
+def standing_in(name: str, moment: Moment) -> str:
+    """The view that a card shows at this moment, if `name` is its open tab."""
+    return (moment.ended and VIEWS[name].ending) or name
 
 
 def together(name: str) -> list[str]:

@@ -190,6 +190,8 @@ def test_a_pinned_run_is_overlaid_and_solving_properly_draws_the_ground_state(vi
 
     app.press("Solve it properly")
     expect(app.part("sentence")).to_contain_text("The tuned method reached", timeout=120_000)
+    app.press("Result")
+    expect(app.part("clusters_legend")).to_contain_text("the tuned method’s spins")
     image = np.reshape(app.settle().source("clusters.images", "image")[-1], (14, 14))[::-1].ravel()
     energy = instance.energy(np.where(image == image.max(), 1, -1))
     assert f"exact {energy:.6g}".replace("-", "−") in app.source("generations.texts", "text")

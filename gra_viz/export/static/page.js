@@ -52,11 +52,11 @@ class Canvas {
     }
     const centred = (size, room) => [(size - room / scale) / 2, (size + room / scale) / 2];
     const axes = picture.axes ?? ["", centred(width, across), "", centred(height, up)];
-    [plot.x_range, plot.y_range, plot.extra_y_ranges.right].forEach((range, side) => {
-      const [start, end] = axes[2 * side + 1] ?? [];
-      range?.setv({ start, end });
+    [plot.x_range, plot.y_range].forEach((range, side) => {
+      const [start, end] = axes[2 * side + 1];
+      range.setv({ start, end });
     });
-    [...plot.below, ...plot.left, ...plot.right].forEach((axis, side) => axis.setv({
+    [...plot.below, ...plot.left].forEach((axis, side) => axis.setv({
       axis_label: axes[2 * side],
       axis_label_text_font_size: `${0.92 * font * scale}px`,
       major_label_text_font_size: `${0.85 * font * scale}px`,
@@ -125,7 +125,8 @@ class Player {
     element("status").textContent = index === this.frames.length - 1 ? "The run is over." : "";
     element("timeline").ariaValueText = document.querySelector("[data-part=where]").textContent;
     for (const card of all("[data-card]")) {
-      const { caption, legend } = store.get(pictures[card.dataset.card]);
+      const { title, caption, legend } = store.get(pictures[card.dataset.card]);
+      card.querySelector("h2").textContent = title;
       card.classList.toggle("concerned", card.dataset.card === frame.concern);
       Object.assign(card.querySelector(".caption"), { textContent: caption, title: caption });
       card.querySelector(".legend").innerHTML = store.get(legend);

@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-import solver
 from gra_viz.render import markup
 from gra_viz.render.html import Content, tag
 from gra_viz.runs.links import ViewOptions
 from gra_viz.scenes import inspection, narration, palette
-from gra_viz.scenes.clusters import configurations_picture
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Path, Picture, Viewport
 from gra_viz.scenes.selection import Selection
-from gra_viz.scenes.views import BESIDE, CARDS, VIEWS, View, together
+from gra_viz.scenes.views import BESIDE, CARDS, ENDINGS, VIEWS, View, standing_in, together
 from gra_viz.ui.controls import button, caption, inspector, scrolling, select, tabs
 from gra_viz.ui.easel import Drawing, Easel
 from gra_viz.ui.sheet import Parts
@@ -23,7 +21,7 @@ from gra_viz.ui.sheet import Parts
 CANVASES = {
     name: next((VIEWS[tab].axes for tab in CARDS.get(name, [name]) if VIEWS[tab].axes), "")
     for name, view in VIEWS.items()
-    if view.card in ("", name)
+    if view.card in ("", name) and name not in ENDINGS
 }
 """Each canvas, and its axes. A card's tabs share one canvas, and a view outside the cards has its own."""
 
@@ -33,35 +31,25 @@ class Showing(NamedTuple):
 
     moment: Moment
     view: ViewOptions
-    solved: solver.Result | None = None
     hover: Selection | None = None
 
     def name(self, canvas: str) -> str:
         """The view that a canvas shows, given the open tabs."""
-        return self.view.shown(canvas) if canvas in CARDS else canvas
+        return standing_in(self.view.shown(canvas), self.moment) if canvas in CARDS else canvas
 
     def picture(self, canvas: str, viewport: Viewport) -> Picture:
-        if self.name(canvas) == "clusters" and self.solved:
-            words = f"the tuned method’s best, {narration.number(self.solved.energy)}"
-            return configurations_picture(
-                self.moment.scenes.geometry, self.solved.spins[None], viewport, words
-            )
         return VIEWS[self.name(canvas)].live(self.moment, viewport)
 
 
 def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]:
-    level = showing.moment.level
+    level = showing.moment.recalled.level
     hovered, selected = level.resolve(showing.hover), level.resolve(showing.view.selection)
 
     def marks(_: str, picture: Picture) -> list[Path]:
         return picture.highlight(hovered, palette.HOVERED) + picture.highlight(selected)
 
     drawing = easel.compose(
-        lambda canvas: (
-            VIEWS[showing.name(canvas)].seen(showing.moment),
-            showing.name(canvas),
-            showing.solved,
-        ),
+        lambda canvas: (VIEWS[showing.name(canvas)].seen(showing.moment), showing.name(canvas)),
         showing.picture,
         marks,
         theme,
@@ -70,21 +58,21 @@ def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]
 
 
 def headers(showing: Showing, pictures: Mapping[str, Picture]) -> Parts:
-    view, level, hover = showing.view, showing.moment.level, showing.hover
+    view, level, hover = showing.view, showing.moment.recalled.level, showing.hover
     parts: Parts = {}
     for card, names in CARDS.items():
         shown, enlarged = view.shown(card), view.enlarged_card == card
         words = pictures[card].caption if card in pictures else ""
-        if shown == "ladder":
+        if shown == "ladder" and not (showing.moment.tuned and showing.moment.ended):
             words += ": click a level"
         if hover and level.resolve(hover) and card == (view.enlarged_card or "clusters"):
             words = inspection.summary(level, hover)
-        titles = {name: VIEWS[name].title for name in names}
+        titles = {name: VIEWS[standing_in(name, showing.moment)].title for name in names}
         label = "Show all views" if enlarged else f"Enlarge {titles[card].lower()}"
         parts[f"{card}_header"] = (
             tabs("tab", titles, shown) if len(names) > 1 else tag("h2", titles[card]),
             caption(words),
-            _switches(VIEWS[shown], showing.moment),
+            _switches(VIEWS[showing.name(card)], showing.moment),
             select("Graph layout", "layout", LAYOUTS, view.layout) if shown == "graph" else None,
             button("✕" if enlarged else "⤢", "view", "" if enlarged else shown, name=label, title=label),
         )
@@ -114,8 +102,8 @@ def legends(pictures: Mapping[str, Picture]) -> Parts:
 
 
 def notes(showing: Showing) -> Parts:
-    moment, selection = showing.moment, showing.view.selection
-    step, level = moment.step, moment.level
+    moment, selection = showing.moment.recalled, showing.view.selection
+    step, level = showing.moment.step, moment.level
     if selection and level.resolve(selection):
         program = inspector(inspection.inspect(level, selection, moment.levels[level.depth + 1 :]))
     else:
@@ -133,6 +121,7 @@ def notes(showing: Showing) -> Parts:
 
 
 def _sentence(showing: Showing) -> str:
-    if solved := showing.solved:
+    if showing.moment.shows_tuned and showing.moment.tuned:
+        solved = showing.moment.tuned.result
         return f"The tuned method reached {narration.outcome(solved.instance, solved.spins)}."
     return narration.sentence(showing.moment.step)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import asyncio
 import threading
 from collections import OrderedDict
+from functools import partial
 
 import numpy as np
 
-import solver
 from gra_viz.pages.explorer.run import Run
 from gra_viz.pages.explorer.state import SessionState
 from gra_viz.runs.settings import Settings
+from gra_viz.scenes.descent import watch_tuned
 from gra_viz.scenes.moment import Pinned
 from gra_viz.scenes.reference import Reference, as_reference, find_reference
 from gra_viz.ui import pools
@@ -84,26 +85,20 @@ class Comparisons:
         seconds = float(np.clip(len(run.instance.graph.neighbour) / 1000, 2, 20))
         latest = [Progress(0, np.inf, None)]
 
-        def search() -> solver.Result:
-            return solver.solve(
-                run.instance,
-                method="tuned",
-                threads=1,
-                time_limit=seconds,
-                progress=latest.append,
-                cancel=stop,
-            )
-
+        search = partial(watch_tuned, run.instance, seconds, latest.append, stop)
         job = asyncio.ensure_future(pools.heavy.run(search))
         try:
             while not (await asyncio.wait([job], timeout=0.3))[0]:
                 if stop.is_set() and len(latest) == 1:  # still waiting its turn, or compiling
                     return
                 self._session.solving = (latest[-1].seconds / seconds, latest[-1].energy)
-            if self._session.run.settings.problem == run.settings.problem:
-                self._lower_reference(as_reference(run.instance, job.result().spins))
-                self._session.solved = job.result()
-                self._session.open_tab("clusters")
+            session, problem = self._session, run.settings.problem
+            if (descent := job.result()) and session.run.settings.problem == problem:
+                self._lower_reference(as_reference(run.instance, descent.result.spins))
+                # At a run's ending the result joins the chart. Elsewhere the descent is the news.
+                tab = "clusters" if session.position.moment.ended else "ladder"
+                view = session.view.with_tab(tab)
+                session.param.update(solved=descent.result, tuned=(problem, descent), view=view)
         finally:
             job.cancel()
             self._session.solving = None

@@ -11,6 +11,7 @@ from typing import Any
 from gra_viz.page_registry import HOME
 from gra_viz.pages.explorer import cards
 from gra_viz.pages.explorer.debug_form import DebugForm
+from gra_viz.pages.explorer.ending import Ending
 from gra_viz.pages.explorer.lesson_panel import LessonPanel
 from gra_viz.pages.explorer.problem_form import ProblemForm
 from gra_viz.pages.explorer.session import Session
@@ -50,7 +51,14 @@ class ExplorerPage:
         self._side, self._account = "problem", ("", "")
         self._narrow = False
         transport, problem, debug = Transport(session), ProblemForm(session), DebugForm(session)
-        self._panels: list[Any] = [transport, problem, UploadForm(session), debug, self.lesson]
+        self._panels: list[Any] = [
+            transport,
+            problem,
+            UploadForm(session),
+            Ending(session),
+            debug,
+            self.lesson,
+        ]
         self.slots = self.easel.slots() | {"form": problem.__panel__(), "debug_form": debug.__panel__()}
         self.keys: dict[str, Callable[[], object]] = transport.keys | {
             "c": debug.continue_,
@@ -95,7 +103,7 @@ class ExplorerPage:
         usual = self._usual_account()
         self._account = self._account if self._account[0] == usual else (usual, usual)
         account = self._account[1]
-        concern = ("clusters" if session.solved else session.moment.concern) if session.run else ""
+        concern = session.moment.concern if session.run else ""
         covered = (
             set(cards.CANVASES) - {*together(concern), "choice"} if self._following and concern else set()
         )
@@ -128,7 +136,7 @@ class ExplorerPage:
         session = self.session
         if not session.run or session.view.page != HOME:
             return dict
-        showing = cards.Showing(session.moment, session.view, session.solved, session.hover)
+        showing = cards.Showing(session.moment, session.view, session.hover)
         with self._reporting_failure():
             drawing, parts = await pools.quick.run(cards.compose, showing, self.easel, session.theme)
 
@@ -162,7 +170,7 @@ class ExplorerPage:
     def _pointed_at(self) -> str:
         """In words, for a screen reader."""
         hover = self.session.hover
-        level = hover and self.session.moment.level
+        level = hover and self.session.moment.recalled.level
         return summary(level, hover) if level and level.resolve(hover) else ""
 
     def _tap(self, place: list[Any]) -> None:

@@ -38,6 +38,7 @@ class SessionState(param.Parameterized):
         doc="While the tuned method runs: the share of its time that is gone, and its energy."
     )
     solved = param.Parameter(doc="The tuned method's Result, on show until the next move.")
+    tuned = param.Parameter(doc="The problem that the tuned method last ran on, and its Descent.")
     theme = param.Selector(objects=["light", "dark"])
     projector = param.Boolean()
 
@@ -66,6 +67,7 @@ class SessionState(param.Parameterized):
     @property
     def moment(self) -> Moment:
         future = self.run.outline.history if self.run.outline and not self.view.lesson else ()
+        problem, descent = self.tuned or (None, None)
         return replace(
             self.position.moment,
             focus=self.view.focus,
@@ -74,6 +76,8 @@ class SessionState(param.Parameterized):
             reference=self.reference,
             pinned=self.pinned,
             look=self.view.look,
+            tuned=descent if problem == self.run.settings.problem else None,
+            shows_tuned=self.solved is not None,
         )
 
     @contextmanager

@@ -54,7 +54,8 @@ def search_sentence(state: WorkbenchState) -> str:
     if search is None:
         return f"Click a spin of parent {state.parent + 1}, or name it here, to grow a cluster from it."
     growth, energy = search.growth(state.event), number(search.energy_after(state.event))
-    gain, best = number(growth.gains[-1], 4), number(growth.best_gain, 4)
+    noise = float(growth.instance.graph.noise[growth.sites].sum())
+    gain, best = number(growth.gains[-1], 4, noise), number(growth.best_gain, 4, noise)
     if state.event == len(search.events) - 1:
         flips, total = count(len(search.flips), "cluster"), number(search.gain, 4)
         return f"The search has ended: {flips} flipped, for a gain of {total}. H = {energy}."
