@@ -17,7 +17,7 @@ from solver.arrays import Floats, Integers, Spins
 
 MOST_DOTS = 1200
 MOST_LINKS = 1500
-FEWEST_CELLS = 4
+FEWEST_CELLS = 3
 """How many cells still fit across a board at the greatest zoom."""
 SPIN_COLOURS = palette.rgba([palette.DOWN, palette.UP])
 AGAINST_COLOURS = palette.rgba([palette.AGREES, palette.DIFFERS])
@@ -47,18 +47,32 @@ class Board:
         most = max(geometry.columns, geometry.rows) / FEWEST_CELLS
         self.window = (window or Window()).within(most)
         self.whole, self.cell = self.window.whole(self.box), cell * self.window.scale
+        pane = Pane(self.box, "zoom", self.window, most)
+        if small and self.zoomed and geometry.lattice:
+            self._snap()
         self._x, self._y = x, y = self.place(*geometry.centres)
         self.visible = self.box.inset(*[0.3 * self.cell * self.zoomed] * 4).holds_each(x, y)
         self.x, self.y = np.where(self.visible, x, np.nan), np.where(self.visible, y, np.nan)
         picture.regions.append(self)
         if window and most > 1:
-            picture.panes.append(Pane(self.box, "zoom", self.window, most))
+            picture.panes.append(pane)
+
+    def _snap(self) -> None:
+        """Show the nearest window of whole cells, which is one image where cut cells would make it nine."""
+        box, columns, rows = self.box, self.geometry.columns, self.geometry.rows
+        longest = max(columns, rows)
+        self.cell = cell = max(box.width, box.height) / round(longest / self.window.scale)
+        across, down = (max(1, int(side / cell + 1e-6)) for side in (box.width, box.height))
+        left = min(max(round(self.window.x * columns - across / 2), 0), columns - across)
+        top = min(max(round(self.window.y * rows - down / 2), 0), rows - down)
+        self.box = box = Box(box.x, box.y, min(box.width, across * cell), min(box.height, down * cell))
+        self.whole = Box(box.x - left * cell, box.top + (top - rows) * cell, columns * cell, rows * cell)
 
     @property
     def zoomed(self) -> bool:
         return self.window.scale > 1
 
-    def place(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+    def place(self, column: Floats | Integers, row: Floats | Integers) -> tuple[Floats, Floats]:
         return self.whole.x + self.cell * column, self.whole.top - self.cell * row
 
     def clip(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -78,13 +92,13 @@ class Board:
     def arrows(self, spins: Spins, size: float = 0.42, lift: float = 0.0) -> None:
         for shape, sign in (("triangle", 1), ("inverted_triangle", -1)):
             x, y = self.x[spins == sign], self.y[spins == sign] + (lift - 0.08 * sign * size) * self.cell
-            self.picture.mark(x, y, shape, size * self.cell, "#3c4656")
+            self.picture.mark(x, y, shape, size * self.cell, palette.WALL)
 
     def wrap_around(self, colours: Colours) -> None:
         """Along each edge of a torus, a faint strip of the cells that lie beyond it."""
         pixels, depth, box = self._pixels(colours), rim(self.picture, self.geometry) - 2, self.box
         if self.geometry.is_torus and not self.zoomed:
-            pixels[..., 3] = 150
+            pixels[..., 3] = 110
             self.picture.images += [
                 Image(pixels[-1:], Box(box.x, box.top, box.width, depth)),
                 Image(pixels[:1], Box(box.x, box.y - depth, box.width, depth)),
@@ -105,6 +119,8 @@ class Board:
     def strokes(self, chosen: NDArray[np.bool_], length: float, along: bool) -> tuple[Floats, Floats]:
         """A line of `length` cells at each chosen side, along it or across it."""
         sides = self.geometry.sides
+        if self.zoomed:  # Most sides are out of sight, and cutting each of them would be slow.
+            chosen = chosen & self.box.inset(*[-self.cell] * 4).holds_each(self._x, self._y)[sides.site]
         x, y = self.place(sides.column[chosen], sides.row[chosen])
         rise = self.cell * length / 2 * (sides.upright[chosen] == along)
         run = self.cell * length / 2 - rise
@@ -119,8 +135,14 @@ class Board:
         )
 
     def frame(self, colour: str = palette.GREY, width: float = 1.0) -> None:
-        box = self.box
-        self.picture.paths.append(Path(*rectangles(box.x, box.y, box.x + box.width, box.top), colour, width))
+        """Draw a line round the board, or round each slice of a lattice that has several."""
+        box, geometry = self.box, self.geometry
+        lines = rectangles(box.x, box.y, box.x + box.width, box.top)
+        if geometry.lattice and len(geometry.lattice.shape) > 2:
+            rows, columns = geometry.lattice.shape[-2:]
+            left, top = self.place(geometry.column[:: rows * columns], geometry.row[:: rows * columns])
+            lines = self.clip(*rectangles(left, top - rows * self.cell, left + columns * self.cell, top))
+        self.picture.paths.append(Path(*lines, colour, width))
 
     def around(self, sites: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         """A line that encloses these sites."""

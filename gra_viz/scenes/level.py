@@ -7,9 +7,10 @@ from functools import cached_property
 from string import ascii_uppercase
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gra_viz.scenes.geometry import Geometry
-from gra_viz.scenes.palette import CLUSTERS, Colours, cluster_colours
+from gra_viz.scenes.palette import CLUSTERS, PLAIN, STRENGTHS, Colours, cluster_colours, rgba
 from gra_viz.scenes.selection import Selection, Spot
 from solver import Instance, Renormalization
 from solver.arrays import Floats, Integers, Spins
@@ -79,22 +80,44 @@ class Level:
         return names
 
     @cached_property
+    def tints(self) -> Integers:
+        """By block, from 0 for the full hue. A signature is the paler, the smaller its clusters are.
+
+        The more signatures there are, the smaller the share of the sites that keeps a strong colour.
+        """
+        area = np.bincount(self.signature, self.sizes)
+        typical = np.bincount(self.signature, self.sizes**2.0) / area
+        kinds = np.unique(typical, return_inverse=True)[1]
+        share = np.cumsum(np.bincount(kinds, area))[kinds] / area.sum()  # of the sites, in clusters no larger
+        strength = share ** (0.55 * max(0.0, np.log(len(area) / len(CLUSTERS))))
+        tints: Integers = (
+            ((1 - strength) * len(STRENGTHS)).astype(int).clip(0, len(STRENGTHS) - 1)[self.signature]
+        )
+        return tints
+
+    @cached_property
+    def stands_out(self) -> NDArray[np.bool_]:
+        """By block, whether it has a strong colour and is no splinter beside the others that have."""
+        strong = self.tints <= 1
+        return strong & (self.sizes >= 0.5 * np.median(self.sizes[strong]))
+
+    @cached_property
     def colours(self) -> Colours:
         """By block. A signature has one colour, which no signature next to it has."""
         if not self.ladder:
-            return cluster_colours(np.full(self.instance.size, CLUSTERS.index("#dddddd")))
-        count = int(self.signature.max(initial=-1)) + 1
-        numbers = np.arange(count)
-        if count > len(CLUSTERS):
-            first, second, _ = self.instance.bonds
-            ends = np.sort([self.signature[first], self.signature[second]], axis=0)
-            earlier, later = np.divmod(np.unique(ends[1] * count + ends[0]), count)[::-1]
-            rows = np.searchsorted(later, np.arange(count + 1))
-            for signature in range(len(CLUSTERS), count):
-                taken = set(numbers[earlier[rows[signature] : rows[signature + 1]]].tolist())
-                choices = ((signature + step) % (3 * len(CLUSTERS)) for step in range(3 * len(CLUSTERS)))
-                numbers[signature] = next((choice for choice in choices if choice not in taken), signature)
-        return cluster_colours(numbers[self.signature])
+            return np.tile(rgba(PLAIN), (self.instance.size, 1))
+        count, hues = int(self.signature.max(initial=-1)) + 1, len(CLUSTERS)
+        tints = np.zeros(count, int)
+        tints[self.signature] = self.tints
+        first, second, _ = self.instance.bonds
+        ends = np.sort([self.signature[first], self.signature[second]], axis=0)
+        later, earlier = np.divmod(np.unique(ends[1] * count + ends[0]), count)
+        rows, neighbours = np.searchsorted(later, np.arange(count + 1)).tolist(), earlier.tolist()
+        numbers: list[int] = []
+        for signature, tint in enumerate(tints.tolist()):
+            taken = {numbers[other] for other in neighbours[rows[signature] : rows[signature + 1]]}
+            numbers.append(_free_colour(signature % hues, tint, taken))
+        return cluster_colours(np.array(numbers, np.int64)[self.signature])
 
     @cached_property
     def _centres(self) -> tuple[Floats, Integers]:
@@ -160,6 +183,20 @@ class Level:
             return None
         first, second, _ = self.geometry.instance.bonds
         return Spot(selection, regions, (first[bonds], second[bonds]))
+
+
+def _free_colour(hue: int, tint: int, taken: set[int]) -> int:
+    """A colour's number that is not `taken`: in a hue of its own if one is left, and near to `tint`."""
+    hues = len(CLUSTERS)
+    used = {number % hues for number in taken}
+    for step in range(hues):
+        if (hue + step) % hues not in used:
+            return tint * hues + (hue + step) % hues
+    for other in sorted(range(len(STRENGTHS)), key=lambda other: abs(other - tint)):
+        for step in range(hues):
+            if (number := other * hues + (hue + step) % hues) not in taken:
+                return number
+    return max(taken) + 1
 
 
 def letters(number: int) -> str:

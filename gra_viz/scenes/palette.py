@@ -1,4 +1,4 @@
-"""Every colour of the pictures. The hues are Paul Tol's and Okabe and Ito's, for colour-blind viewers.
+"""Every colour of the pictures. The hues follow Paul Tol's and Okabe and Ito's, for colour-blind viewers.
 
 All of them work on a light and on a dark page, apart from INK, which the renderer replaces.
 """
@@ -17,10 +17,12 @@ INK_ON = {"light": "#1c2430", "dark": "#e6eaf0"}
 PAGE = {"light": "#ffffff", "dark": "#1a202a"}
 
 OUTLINE = "#1c2430"  # on filled cells, which are light on either page
+WALL = "#3c4656"
 GREY = "#8a93a0"
 WHITE = "#ffffff"
 BLUE = "#2b83c6"
 ORANGE = "#dd6a12"
+DEEP_BLUE, DEEP_ORANGE = "#14599c", "#b84a00"  # on filled cells
 GREEN = "#0f9d77"
 RED = "#d1263c"
 PURPLE = "#9463c9"
@@ -29,10 +31,17 @@ SELECTED, HOVERED = "#d916a8", "#4b3fd6"
 UP, DOWN = "#eef1f5", "#98a3b3"
 AGREES, DIFFERS = "#eef1f5", "#ee8866"  # a configuration against another
 GROWN, BEST_PREFIX = "#fbe3ae", "#f5a623"
+FLIPPED = "#c4e6d8"
+DISSENT_RAMP = (AGREES, "#f4bba5", DIFFERS, "#c4502e")
+STRAIN_RAMP = (AGREES, "#ecdde5", "#e2bfcb")
 GAIN_RAMP = ("#cfe6f7", "#5aa7dc", "#12407f")
 OVERLAP_RAMP = ("#f4f1fa", "#a98fd6", "#3d1f7a")
 
-CLUSTERS = ("#99ddff", "#eedd88", "#ee8866", "#44bb99", "#ffaabb", "#77aadd", "#bbcc33", "#dddddd", "#aaaa00")
+CLUSTERS = ("#6aaae4", "#f7c95c", "#4fbfa5", "#f29cb7", "#a5e0f7", "#a48be0", "#f0915f", "#c5e08b")
+STRENGTHS = (1.0, 0.78, 0.54, 0.34, 0.19)
+"""How much of its hue each tint of a cluster's colour keeps. The rest is `PAPER`."""
+PAPER = "#f3f5f8"
+PLAIN = "#dddddd"  # a site that is in no cluster yet
 
 
 def rgba(colours: str | Sequence[str]) -> Colours:
@@ -54,7 +63,7 @@ def ramp(stops: Sequence[str], fractions: NDArray[np.floating]) -> Colours:
 
 
 def cluster_colours(numbers: NDArray[np.int64]) -> Colours:
-    """A different colour for each number: the nine hues, then lighter and darker rounds of them."""
+    """A different colour for each number: the hues, then each paler tint of them, then other colours."""
     return _cluster_table(1 << max(6, int(numbers.max(initial=0)).bit_length()))[numbers]
 
 
@@ -62,10 +71,8 @@ def cluster_colours(numbers: NDArray[np.int64]) -> Colours:
 def _cluster_table(count: int) -> Colours:
     hues = rgba(CLUSTERS)[:, :3].astype(float)
     random = np.random.RandomState(0)
-    table = dict.fromkeys(
-        tuple(colour)
-        for colour in np.concatenate([hues, 140 + 0.45 * hues, 0.78 * hues]).astype(int).tolist()
-    )
+    tints = np.concatenate([strength * hues + (1 - strength) * rgba(PAPER)[:3] for strength in STRENGTHS])
+    table = dict.fromkeys(tuple(colour) for colour in tints.round().astype(int).tolist())
     while len(table) < count:
         table[tuple(random.randint(120, 250, 3).tolist())] = None
     return np.array([(*colour, 255) for colour in table], np.uint8)

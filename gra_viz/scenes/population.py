@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from gra_viz.scenes import narration, palette
-from gra_viz.scenes.board import spin_colours
+from gra_viz.scenes.board import differences, spin_colours
 from gra_viz.scenes.boards import small_boards
+from gra_viz.scenes.labels import widths
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.look import Look
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Box, Image, Key, Path, Picture, Viewport, chain, padded
 from solver import StepKind as Kind
@@ -18,31 +20,27 @@ MOST_COMPARED = 64
 MOST_PARENTS = 4
 
 
-def population_picture(frame: Frame, level: Level, child: Spins | None, viewport: Viewport) -> Picture:
+def population_picture(
+    frame: Frame, level: Level, child: Spins | None, viewport: Viewport, look: Look
+) -> Picture:
     """`level` holds the blocks of the frame's parents, if it has any; `child` is on the original sites."""
     count = len(frame.old.energies)
     picture = Picture(
         viewport, f"{count:,} members" + (f", {len(frame.parents)} are parents" if frame.parents else "")
     )
-    energies, overlaps, children = viewport.box.grid(3, 1)
+    box = viewport.box
+    if box.width >= 1.5 * box.height:
+        box = box.inset(*[0, max(0.0, box.height - 0.45 * box.width) / 2] * 2)
+        energies, overlaps, children = box.grid(3, 1)
+    else:
+        energies, overlaps = box.inset(bottom=0.42 * box.height).grid(2, 1)
+        children = box.inset(top=0.58 * box.height)
     _energies(picture, energies, frame)
     _overlaps(picture, overlaps, frame)
     if child is None or not frame.parents:
-        picture.write(children.middle, children.height / 2, "no child yet")
+        picture.write(children.middle, children.y + children.height / 2, "no child yet")
     else:
-        _child(picture, children, level, child, frame.symmetric)
-    picture.legend = [
-        Key("star", (palette.ORANGE,), "parent"),
-        Key("circle", (palette.GREY,), "used"),
-        Key("hollow", (palette.BLUE,), "waiting"),
-        Key(
-            "ramp",
-            palette.OVERLAP_RAMP,
-            "overlap |q| from 0 to 1" if frame.symmetric else "overlap q from −1 to 1",
-        ),
-        Key("cell", (palette.UP, palette.DOWN), "the child’s +1, −1"),
-        Key("cell", (palette.BEST_PREFIX,), "flipped from that parent"),
-    ]
+        _child(picture, children, level, child, frame.symmetric, look)
     return picture
 
 
@@ -53,7 +51,9 @@ def overlaps(frame: Frame) -> np.ndarray:
 
 def _energies(picture: Picture, box: Box, frame: Frame) -> None:
     font, energies = picture.viewport.font, frame.energies
-    plot, small = box.inset(3.6 * font, 2.2 * font, 8, 1.8 * font), 0.82 * font
+    small, ends = 0.82 * font, np.unique([energies.argmin(), energies.argmax()])
+    ticks = [narration.number(energy, 5) for energy in energies[ends]]
+    plot = box.inset(max(2 * font, widths(ticks, small).max() + 5), 2.2 * font, 8, 1.8 * font)
     low, high = padded(energies)
     x = plot.x + plot.width * (np.arange(len(energies)) + 0.5) / len(energies)
     y = plot.y + plot.height * (energies - low) / (high - low)
@@ -62,21 +62,21 @@ def _energies(picture: Picture, box: Box, frame: Frame) -> None:
     )
     picture.write(plot.x, plot.top + 0.9 * font, "energy", 0.92 * font)
     picture.write(plot.middle, plot.y - 1.5 * font, "member", 0.92 * font)
-    ends = np.unique([energies.argmin(), energies.argmax()])
-    picture.write(
-        plot.x - 3,
-        y[ends],
-        [narration.number(energy, 5) for energy in energies[ends]],
-        small,
-        align="right",
-    )
-    picture.write(x[[0, -1]], plot.y - 0.65 * font, ["1", f"{len(energies):,}"], small)
+    picture.write(plot.x - 3, y[ends], ticks, small, align="right")
+    members = sorted({0, len(energies) - 1})
+    picture.write(x[members], plot.y - 0.65 * font, [f"{member + 1:,}" for member in members], small)
     role = np.zeros(len(energies), int)
     role[list(frame.used)], role[list(frame.parents)] = 1, 2
     size = float(np.clip(plot.width / len(energies), 3, 0.65 * font))
     picture.mark(x[role == 0], y[role == 0], "circle", size, None, palette.BLUE, 1.3)
     picture.mark(x[role == 1], y[role == 1], "circle", size, palette.GREY)
     picture.mark(x[role == 2], y[role == 2], "star", 1.05 * font, palette.ORANGE)
+    keys = [
+        Key("hollow", (palette.BLUE,), "waiting"),
+        Key("circle", (palette.GREY,), "used"),
+        Key("star", (palette.ORANGE,), "parent"),
+    ]
+    picture.legend += [keys[kind] for kind in np.unique(role)[::-1].tolist()]
 
 
 def _overlaps(picture: Picture, box: Box, frame: Frame) -> None:
@@ -87,31 +87,34 @@ def _overlaps(picture: Picture, box: Box, frame: Frame) -> None:
     fractions = abs(overlap) if frame.symmetric else (overlap + 1) / 2
     picture.images.append(Image(palette.ramp(palette.OVERLAP_RAMP, fractions), square))
     picture.write(square.middle, square.top + 0.9 * font, "overlaps", 0.92 * font)
-    picture.write(square.middle, square.y - 1.5 * font, "member × member", 0.92 * font)
-    ends, half = ["1", str(len(overlap))], side / len(overlap) / 2
-    picture.write([square.x + half, square.x + side - half], square.y - 0.65 * font, ends, 0.82 * font)
-    picture.write(square.x - 3, [square.top - half, square.y + half], ends, 0.82 * font, align="right")
+    picture.write(square.middle, square.y - 1.5 * font, "member", 0.92 * font)
+    members = np.unique([0, len(overlap) - 1])
+    ends, along = [str(member + 1) for member in members], side * (members + 0.5) / len(overlap)
+    picture.write(square.x + along, square.y - 0.65 * font, ends, 0.82 * font)
+    picture.write(square.x - 3, square.top - along, ends, 0.82 * font, align="right")
+    words = "overlap |q| from 0 to 1" if frame.symmetric else "overlap q from −1 to 1"
+    picture.legend.append(Key("ramp", palette.OVERLAP_RAMP, words))
 
 
-def _child(picture: Picture, box: Box, level: Level, child: Spins, symmetric: bool) -> None:
+def _child(picture: Picture, box: Box, level: Level, child: Spins, symmetric: bool, look: Look) -> None:
     parents = level.parents[:MOST_PARENTS]
     titles = [f"child vs {number + 1}" for number in range(len(parents))]
-    for board, parent in zip(small_boards(picture, level.geometry, box, titles), parents, strict=True):
-        flipped = child != parent
-        if symmetric and flipped.mean() > 0.5:  # S and −S are one configuration
-            flipped = ~flipped
-        colours = spin_colours(child)
-        colours[flipped] = palette.rgba(palette.BEST_PREFIX)
-        board.fill(colours)
-        board.frame()
-        if level.geometry.lattice:
-            picture.paths.append(
-                Path(*board.around(flipped), palette.OUTLINE, np.clip(board.cell / 5, 0.5, 1.5))
-            )
+    boards = small_boards(picture, level.geometry, box, titles, look.zoom)
+    for board, parent in zip(boards, parents, strict=True):
+        if look.raw:
+            colours = spin_colours(child)
+            colours[differences(child, parent, symmetric)] = palette.rgba(palette.DIFFERS)
+            board.fill(colours)
+        else:
+            board.fill_against(child, parent, symmetric)
+        board.frame(width=0.7)
+    if look.raw:
+        picture.legend.append(Key("cell", (palette.UP, palette.DOWN), "the child’s +1, −1"))
+    picture.legend.append(Key("cell", (palette.DIFFERS,), "differs from that parent"))
 
 
 def population_view(moment: Moment, viewport: Viewport) -> Picture:
-    return population_picture(_members(moment), moment.level, _newborn(moment), viewport)
+    return population_picture(_members(moment), moment.level, _newborn(moment), viewport, moment.look)
 
 
 def _members(moment: Moment) -> Frame:

@@ -8,15 +8,37 @@ import numpy as np
 
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import MOST_LINKS, Board, spin_colours
-from gra_viz.scenes.boards import board_for
+from gra_viz.scenes.boards import large_board
+from gra_viz.scenes.detail import draw_couplings
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.moment import Moment
-from gra_viz.scenes.picture import Area, Axes, Key, Path, Picture, Viewport, chain, padded, rectangles
-from solver import Renormalization
+from gra_viz.scenes.palette import Colours
+from gra_viz.scenes.picture import (
+    Area,
+    Axes,
+    Key,
+    Path,
+    Picture,
+    Viewport,
+    chain,
+    circles,
+    padded,
+    rectangles,
+)
+from gra_viz.scenes.unsatisfied import mark_unsatisfied, unsatisfied_share
+from gra_viz.scenes.zoom import Window, clip_lines
+from solver import Renormalization, Step
 from solver import StepKind as Kind
-from solver.arrays import Spins
+from solver.arrays import Integers, Spins
 from solver.kernels.local_search import PATIENCE
 from solver.stepping.search_log import Growth, unstable_sites
+
+MOST_MARKED = 700
+SMALLEST_MARKED_CELL = 7
+"""With more sites in view, or with smaller cells, single bonds are not marked."""
+FEW = 120
+"""As many unstable spins as this are marked even then."""
+SHADES = 24
 
 WITHOUT_A_CLUSTER = {
     Kind.RANDOM_START: "random start",
@@ -35,83 +57,125 @@ class SearchState(NamedTuple):
     caption: str
 
 
-def search_picture(state: SearchState, viewport: Viewport) -> Picture:
+def search_picture(
+    state: SearchState, viewport: Viewport, window: Window | None = None, start: Spins | None = None
+) -> Picture:
+    """The background shows what has been flipped since `start`, or without that the spins as they are."""
     level, spins, growth, caption = state
     picture = Picture(viewport, caption)
-    board = board_for(picture, level.geometry, viewport.box.inset(3, 3, 3, 3))
-    colours = spin_colours(spins)
-    inside = np.zeros(len(spins), bool)
-    gain_range = ""
-    if growth:
-        inside[growth.sites] = True
-        colours[growth.sites] = palette.rgba(palette.GROWN)
-        colours[growth.sites[: growth.best_size]] = palette.rgba(palette.BEST_PREFIX)
-        frontier, gains = growth.frontier
-        if len(frontier):
-            colours[frontier] = palette.ramp(palette.GAIN_RAMP, (gains - gains.min()) / (np.ptp(gains) or 1))
-            least, most = (
-                narration.number(
-                    gains[end], 2, narration.gain_noise(level.geometry.instance, level.owner, frontier[end])
-                )
-                for end in (gains.argmin(), gains.argmax())
-            )
-            gain_range = f" {least} to {most}"
-    board.fill(colours[level.owner])
+    board = large_board(picture, level.geometry, viewport.box.inset(3, 3, 3, 3), window)
+    crowded = board.cell < SMALLEST_MARKED_CELL or board.visible.sum() > MOST_MARKED
+    colours, background = _background(board, state, start, crowded)
+    keys = _colour_cluster(board, level, growth, colours) if growth else []
+    board.fill(colours)
     if level.geometry.lattice:
-        board.outline(level.owner if level.depth else np.zeros(len(spins)), "#5d6878", 0.6)
-    _frustration(board, level, spins)
+        board.frame(width=0.7)
+        if level.depth and board.cell**2 * len(level.owner) >= 60 * len(level.sizes):
+            picture.paths.append(
+                Path(*board.walls(level.owner), palette.GREY, np.clip(board.cell / 20, 0.5, 1.5))
+            )
+    if not crowded:
+        background += mark_unsatisfied(board, level, spins)
 
+    unstable = unstable_sites(level.instance, spins)
     if board.cell >= 30 and not level.depth:
-        plain = np.where(inside, -spins, spins)
-        plain[unstable_sites(level.instance, spins)] = 0
+        plain = (growth.trial_spins if growth else spins).copy()
+        plain[unstable] = 0
         if growth:
             plain[[*growth.frontier[0], growth.sites[0]]] = 0
         board.arrows(plain, 0.2)
 
-    mark = float(np.clip(0.62 * board.cell, 3, 1.3 * viewport.font))
-    unstable = level.anchors[unstable_sites(level.instance, spins)[:MOST_LINKS]]
-    picture.mark(
-        board.x[unstable], board.y[unstable], "diamond", mark, palette.PURPLE, palette.WHITE, mark / 12
-    )
-    if growth:
-        picture.paths.append(
-            Path(*board.around(inside[level.owner]), palette.OUTLINE, np.clip(board.cell / 6, 1.2, 3))
-        )
-        edge = level.anchors[growth.frontier[0][:MOST_LINKS]]
-        picture.mark(board.x[edge], board.y[edge], "circle", 0.3 * mark, palette.WHITE)
-        seed, newest = level.anchors[growth.sites[[0, -1]]]
-        if growth.outcome == "growing" and seed != newest:
-            picture.mark(board.x[newest], board.y[newest], "circle", max(mark, 7), None, palette.OUTLINE, 2)
+    mark = float(np.clip(0.5 * board.cell, 4, 1.2 * viewport.font))
+    sites = _places(board, level, unstable)
+    if len(sites) and (not crowded or len(sites) <= FEW):
         picture.mark(
-            board.x[seed], board.y[seed], "star", max(1.5 * mark, 11), palette.OUTLINE, palette.WHITE, 0.6
+            board.x[sites], board.y[sites], "diamond", mark, palette.PURPLE, palette.WHITE, mark / 14
         )
-
-    picture.legend = [
-        Key("cell", (palette.UP, palette.DOWN), "+1, −1"),
-        Key("star", (palette.INK,), "seed"),
-        Key("hollow", (palette.INK,), "newest"),
-        Key("cell", (palette.BEST_PREFIX, palette.GROWN), "best prefix, rest"),
-        Key("ramp", palette.GAIN_RAMP, "• frontier gain" + gain_range),
-        Key("diamond", (palette.PURPLE,), "unstable"),
-        Key("line", (palette.RED,), "frustrated bond"),
-    ]
+        keys.append(Key("diamond", (palette.PURPLE,), "unstable"))
+    if growth:
+        keys = _mark_cluster(board, level, growth, mark) + keys
+    picture.legend = keys + background
+    if not level.depth:
+        picture.legend += draw_couplings(board, spins)[0]
+    picture.legend = picture.legend or [Key("cell", (palette.AGREES,), "no unsatisfied bond")]
     return picture
 
 
-def _frustration(board: Board, level: Level, spins: Spins) -> None:
-    """Mark the bonds that the configuration leaves unsatisfied, wherever their two spins meet."""
-    if level.geometry.lattice:
-        site, beyond = level.geometry.sides[:2]
-        one, other = level.owner[site], level.owner[beyond]
-        frustrated = (beyond >= 0) & (level.couplings(one, other) * spins[one] * spins[other] < 0)
-        lines = board.strokes(frustrated, 0.55, along=False)
-    else:
-        first, second, coupling = level.instance.bonds
-        energy = coupling * spins[first] * spins[second]
-        worst = np.argsort(energy)[: min(int((energy < 0).sum()), 300)]
-        lines = board.links(level.anchors[first[worst]], level.anchors[second[worst]])
-    width = np.clip(board.cell / 7, 0.7, 3) if level.geometry.lattice else 1
-    board.picture.paths.append(Path(*lines, palette.RED, width))
+def _background(
+    board: Board, state: SearchState, start: Spins | None, crowded: bool
+) -> tuple[Colours, list[Key]]:
+    """A colour for each site. Where bonds are too many to mark, a haze shows where the unsatisfied ones are."""
+    level, spins = state.level, state.spins
+    if start is None:
+        return spin_colours(spins)[level.owner], [Key("cell", (palette.UP, palette.DOWN), "+1, −1")]
+    colours, keys = np.tile(palette.rgba(palette.AGREES), (len(level.owner), 1)), []
+    if crowded and (strain := unsatisfied_share(level, spins))[board.visible].any():
+        colours = palette.ramp(palette.STRAIN_RAMP, np.linspace(0, 1, SHADES))[
+            (strain * (SHADES - 1)).round().astype(int)
+        ]
+        keys.append(Key("ramp", palette.STRAIN_RAMP, "unsatisfied bonds"))
+    flipped = (spins != start)[level.owner]
+    # From a random start nearly half of all spins get flipped, and that is noise again.
+    if flipped[board.visible].any() and (level.depth or not crowded or flipped.mean() < 0.1):
+        colours[flipped] = palette.rgba(palette.FLIPPED)
+        keys.append(Key("cell", (palette.FLIPPED,), "flipped so far"))
+    return colours, keys
+
+
+def _places(board: Board, level: Level, blocks: Integers) -> Integers:
+    """A site in view of each of `blocks` that has one: its anchor, if that will do."""
+    sites = np.full(len(level.sizes), -1)
+    sites[level.owner[board.visible]] = np.flatnonzero(board.visible)
+    sites = np.where(board.visible[level.anchors], level.anchors, sites)[blocks]
+    return sites[sites >= 0]
+
+
+def _colour_cluster(board: Board, level: Level, growth: Growth, colours: Colours) -> list[Key]:
+    """Paint the cluster and its frontier into `colours`."""
+    frontier, gains = growth.frontier
+    best, rest = np.split(growth.sites, [growth.best_size])
+    own = np.zeros((len(level.sizes), 4), np.uint8)
+    own[best], own[rest] = palette.rgba(palette.BEST_PREFIX), palette.rgba(palette.GROWN)
+    keys = [
+        Key("cell", (colour,), words)
+        for blocks, colour, words in (
+            (best, palette.BEST_PREFIX, "best prefix"),
+            (rest, palette.GROWN, "rest"),
+        )
+        if len(_places(board, level, blocks))
+    ]
+    if len(_places(board, level, frontier)):
+        own[frontier] = palette.ramp(palette.GAIN_RAMP, (gains - gains.min()) / (np.ptp(gains) or 1))
+        least, most = (
+            narration.number(
+                gains[end], 2, narration.gain_noise(level.geometry.instance, level.owner, frontier[end])
+            )
+            for end in (gains.argmin(), gains.argmax())
+        )
+        keys.append(Key("ramp", palette.GAIN_RAMP, f"frontier gain {least} to {most}"))
+    painted = own[level.owner, 3] > 0
+    colours[painted] = own[level.owner[painted]]
+    return keys
+
+
+def _mark_cluster(board: Board, level: Level, growth: Growth, mark: float) -> list[Key]:
+    picture, inside = board.picture, np.isin(level.owner, growth.sites)
+    picture.paths.append(Path(*board.around(inside), palette.OUTLINE, np.clip(board.cell / 8, 0.8, 3)))
+    seed, newest = (_places(board, level, growth.sites[[end]]) for end in (0, -1))
+    x, y = board.x[seed], board.y[seed]
+    if board.cell < SMALLEST_MARKED_CELL and inside.sum() * board.cell**2 < 600:
+        # A star would hide so small a cluster, and without any mark it could not be found.
+        ring = circles(x, y, max(1.3 * picture.viewport.font, 7 * board.cell))
+        picture.paths.append(Path(*clip_lines(*ring, board.box), palette.OUTLINE, 1.5))
+        return [Key("hollow", (palette.INK,), "the cluster")] * len(seed)
+    edge = _places(board, level, growth.frontier[0][:MOST_LINKS])
+    picture.mark(board.x[edge], board.y[edge], "circle", 0.3 * mark, palette.WHITE)
+    keys = [Key("star", (palette.INK,), "seed")] * len(seed)
+    if growth.outcome == "growing" and len(growth.sites) > 1 and len(newest):
+        picture.mark(board.x[newest], board.y[newest], "circle", max(1.2 * mark, 7), None, palette.OUTLINE, 2)
+        keys.append(Key("hollow", (palette.INK,), "newest"))
+    picture.mark(x, y, "star", max(1.7 * mark, 11), palette.OUTLINE, palette.WHITE, 0.6)
+    return keys
 
 
 def gain_picture(growth: Growth | None, viewport: Viewport, noise: float = 0.0) -> Picture:
@@ -148,7 +212,9 @@ def gain_picture(growth: Growth | None, viewport: Viewport, noise: float = 0.0) 
 
 
 def search_view(moment: Moment, viewport: Viewport) -> Picture:
-    return search_picture(search_state(moment), viewport)
+    state, search = search_state(moment), _step_on_show(moment).search
+    start = search.before if search else state.spins
+    return search_picture(state, viewport, moment.look.zoom, None if moment.look.raw else start)
 
 
 def gain_view(moment: Moment, viewport: Viewport) -> Picture:
@@ -157,10 +223,15 @@ def gain_view(moment: Moment, viewport: Viewport) -> Picture:
     return gain_picture(growth, viewport, noise)
 
 
-def search_state(moment: Moment) -> SearchState:
+def _step_on_show(moment: Moment) -> Step:
     step = moment.step
     if step.search is None and step.kind not in WITHOUT_A_CLUSTER and moment.latest_search:
-        step = moment.latest_search
+        return moment.latest_search
+    return step
+
+
+def search_state(moment: Moment) -> SearchState:
+    step = _step_on_show(moment)
     ladder: tuple[Renormalization, ...] = tuple(step.renormalizations[: step.level])
     level, search = moment.scenes.level(ladder), step.search
     where = f", level {step.level}" if step.level else ""

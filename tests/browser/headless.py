@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import solver
 from gra_viz.runs.presets import DEFAULT
+from gra_viz.scenes import palette
 from gra_viz.scenes.narration import sentence
 
 expect.set_options(timeout=30_000)
@@ -35,7 +36,7 @@ def raised_parents(step):
 
 
 def assert_shows(app, step):
-    """The words, the spins in the small lattices, the colours in the large one, and the graph's nodes."""
+    """The words, the patches in the small lattices, the colours in the large one, and the graph's nodes."""
     app.wait_for(step.address)
     expect(app.part("sentence")).to_contain_text(sentence(step)[:-1])
     instance = step.frames[0].instance
@@ -45,13 +46,18 @@ def assert_shows(app, step):
         for image in app.source("clusters.images", "image")
         if len(image) == instance.size
     ]
-    if not step.renormalizations:
+    if not step.renormalizations and len(step.configurations) == 1:
         assert np.array_equal(images[-1] == images[-1].max(), step.configurations[0] == 1)
         return
-    parents = raised_parents(step)
+    parents = raised_parents(step) if step.renormalizations else step.configurations[:12]
     assert len(images) == len(parents) + 1
     for image, parent in zip(images, parents, strict=False):
-        assert np.array_equal(image == image.max(), parent == parent.max())
+        flip = -1 if not instance.fields.any() and parent.astype(int) @ parents[0] < 0 else 1
+        assert np.array_equal(
+            image == palette.rgba(palette.DIFFERS).view(np.uint32), flip * parent != parents[0]
+        )
+    if not step.renormalizations:
+        return
     first, second, _ = instance.bonds
     assert np.array_equal(
         images[-1][first] == images[-1][second], np.ptp(parents[:, first] * parents[:, second], axis=0) == 0
