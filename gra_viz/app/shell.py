@@ -99,7 +99,8 @@ class Shell(pn.viewable.Viewer):
 
     async def _start(self, page: dict[str, Any]) -> None:
         session, lesson, loaded = self.session, self.explorer.lesson, asyncio.Event()
-        pn.state.onload(session.tasks.on_loop(loaded.set))
+        # With --num-threads, Panel calls this on another thread.
+        pn.state.onload(partial(asyncio.get_running_loop().call_soon_threadsafe, loaded.set))
         await loaded.wait()
         if self.browser.owns_page and pn.state.curdoc.session_context:
             compat.send_without_delay(pn.state.curdoc)

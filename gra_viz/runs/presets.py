@@ -3,7 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from gra_viz.runs import limits
 from gra_viz.runs.settings import LARGEST_SEED, File, Settings, files
+from solver import Instance
 from solver.validation import whole_number
 
 
@@ -63,6 +65,12 @@ PRESETS = {
 }
 DEFAULT = PRESETS["glass"].settings
 FILE_POPULATION = 12
+
+
+def suitable_population(instance: Instance) -> int:
+    """It grows as the root of the number of spins, as far as a whole run can still be watched."""
+    watchable = limits.SPINS_TIMES_POPULATION // max(instance.size + len(instance.graph.neighbour) // 2, 1)
+    return max(FILE_POPULATION, min(round(1.5 * instance.size**0.5), watchable))
 
 
 def starting_settings(file: File | None, population: int | None, seed: int | None) -> Settings:

@@ -50,10 +50,29 @@ def select(name: str, action: str, options: Mapping[Any, str], chosen: object) -
     return tag("select", items, aria_label=name, title=name, data_action=action)
 
 
+def field(
+    label: str,
+    action: str,
+    value: str,
+    options: Mapping[str, str] | None = None,
+    *,
+    css: str = "",
+    hidden: bool = False,
+    **attributes: object,
+) -> Markup:
+    """A form's labelled menu of `options`, or else an input with these attributes."""
+    if options is None:
+        control = tag("input", id=action, data_action=action, value=value, **attributes)
+    else:
+        items = (tag("option", text, value=key, selected=key == value) for key, text in options.items())
+        control = tag("select", items, id=action, data_action=action)
+    return tag("div", tag("label", label, **{"for": action}), control, css=f"field {css}", hidden=hidden)
+
+
 def file_input(label: str, action: str) -> Markup:
     """The browser checks the size first, and sends nothing of a file that would be refused."""
-    field = tag("input", type="file", data_action=action, data_limit=limits.UPLOAD_BYTES)
-    return tag("label", label, field, css="file")
+    chooser = tag("input", type="file", data_action=action, data_limit=limits.UPLOAD_BYTES)
+    return tag("label", label, chooser, css="file")
 
 
 def uploaded(value: Mapping[str, Any]) -> tuple[str, bytes]:

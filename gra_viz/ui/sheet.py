@@ -111,9 +111,3 @@ class Sheet(compat.Component):
         self._received = (earlier + piece)[: 2 * limits.UPLOAD_BYTES]
         self._send_msg("received")
         return self._received
-
-
-def styled(widget: Any) -> Any:
-    """A Panel widget in the app's colours, as wide as its container."""
-    widget.param.update(stylesheets=[CONTROLS_CSS], sizing_mode="stretch_width", margin=(3, 2))
-    return widget

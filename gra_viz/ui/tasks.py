@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import logging
-import threading
 from collections.abc import Callable, Coroutine
 from typing import Any
 
@@ -20,28 +19,14 @@ class Tasks:
         self._report = report
         self._running: set[asyncio.Task[Any]] = set()
         self._closed = False
-        self._loop: asyncio.AbstractEventLoop | None = None
-        self._thread: int | None = None
 
     def start(self, work: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
         task = asyncio.ensure_future(work)
-        self._loop, self._thread = task.get_loop(), threading.get_ident()
         self._running.add(task)
         task.add_done_callback(self._finished)
         if self._closed:
             task.cancel()
         return task
-
-    def on_loop(self, watcher: Callable[..., None]) -> Callable[..., None]:
-        """For whatever follows a Panel widget, which `panel serve --num-threads` changes on another thread."""
-
-        def call(*events: Any) -> None:
-            if self._loop is None or self._thread == threading.get_ident():
-                watcher(*events)
-            else:
-                self._loop.call_soon_threadsafe(watcher, *events)
-
-        return call
 
     def _finished(self, task: asyncio.Task[Any]) -> None:
         self._running.discard(task)

@@ -175,7 +175,7 @@ def test_layouts_move_the_nodes_and_steps_do_not(visit):
         assert np.allclose(nodes(), placed)
 
 
-def test_a_pinned_run_is_overlaid_and_solving_properly_draws_the_ground_state(visit):
+def test_a_pinned_run_is_overlaid_and_the_tuned_method_draws_the_ground_state(visit):
     settings = replace(DEFAULT, size=14, periodic=False, population=2)
     instance = settings.instance()
     app = visit("size=14&periodic=0&population=2")
@@ -188,7 +188,7 @@ def test_a_pinned_run_is_overlaid_and_solving_properly_draws_the_ground_state(vi
     means = [row.mean for row in pinned.history]
     assert means in [curve[: len(means)] for curve in app.source("generations.paths", "ys")]
 
-    app.press("Solve it properly")
+    app.press("Run the tuned method")
     expect(app.part("sentence")).to_contain_text("The tuned method reached", timeout=120_000)
     app.press("Result")
     expect(app.part("clusters_legend")).to_contain_text("the tuned method’s spins")

@@ -2,67 +2,59 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import panel as pn
-import param
+import re
+from functools import partial
 
 import solver
 from gra_viz.pages.explorer.session import Session
-from gra_viz.render.html import tag
+from gra_viz.render.html import join, tag
 from gra_viz.scenes.selection import Selection
-from gra_viz.ui.controls import button, checkbox
-from gra_viz.ui.sheet import Action, Parts, styled
+from gra_viz.ui.controls import button, checkbox, field
+from gra_viz.ui.sheet import Action, Parts
 from solver import breakpoints
 from solver.stepping.steps import EVENT_KINDS
 
-KINDS = {
-    "none": "",
-    **{kind.replace("_prime", "′").replace("_", " "): kind.value for kind in solver.StepKind},
+KINDS = {"": "none"} | {kind.value: kind.replace("_prime", "′").replace("_", " ") for kind in solver.StepKind}
+LABELS = {"level": "On level", "generation": "On generation", "site": "Site flipped", "size": "Cluster above"}
+NUMBERED = {
+    "level": breakpoints.level,
+    "generation": breakpoints.generation,
+    "size": breakpoints.cluster_above,
 }
 
 
-class DebugForm(pn.viewable.Viewer):
+FORM = join(
+    field("Inspect site", "inspect", "", css="wide", type="text"),
+    field("Break on step kind", "break_kind", "", KINDS, css="wide"),
+    (
+        field(label, f"break_{key}", "", type="number", min=0)
+        if key in NUMBERED
+        else field(label, f"break_{key}", "", type="text")
+        for key, label in LABELS.items()
+    ),
+)
+"""It is part of the page's template, and the browser keeps what is typed into it."""
+
+
+class DebugForm:
     """The breakpoints that Continue runs to."""
 
-    kind = param.Selector(objects=KINDS, label="Break on step kind")
-    level = param.Integer(None, bounds=(0, None), label="On level")
-    generation = param.Integer(None, bounds=(0, None), label="On generation")
-    site = param.String(label="Site flipped")
-    size = param.Integer(None, bounds=(0, None), label="Cluster above")
-    new_best = param.Boolean()  # these two are not Panel's checkboxes, which have no accessible name
-    rule = param.Boolean()
-    inspect = param.String(label="Inspect site")
-
     def __init__(self, session: Session) -> None:
-        super().__init__()
         self._session = session
+        self._typed = dict.fromkeys(["kind", *LABELS], "")
+        self.new_best = self.rule = False
         self.actions: dict[str, Action] = {
+            **{f"break_{key}": partial(self._type, key) for key in self._typed},
+            "inspect": lambda text: self._inspect(str(text)),
             "continue": lambda _: self.continue_(),
             "check": lambda on: setattr(session, "check_invariants", bool(on)),
             "new_best": lambda on: setattr(self, "new_best", bool(on)),
             "rule": lambda on: setattr(self, "rule", bool(on)),
             "form_again": lambda _: self._form_again(),
         }
-        self.param.watch(session.tasks.on_loop(self._inspect), "inspect")
 
-    def __panel__(self) -> Any:
-        def widget(kind: Any, name: str, wide: bool = False) -> Any:
-            return styled(kind.from_param(self.param[name], styles={"grid-column": "span 2"} if wide else {}))
-
-        widgets = pn.widgets
-        return pn.Column(
-            widget(widgets.TextInput, "inspect", wide=True),
-            widget(widgets.Select, "kind", wide=True),
-            widget(widgets.IntInput, "level"),
-            widget(widgets.IntInput, "generation"),
-            widget(widgets.TextInput, "site"),
-            widget(widgets.IntInput, "size"),
-            styles={"display": "grid", "grid-template-columns": "minmax(0, 1fr) minmax(0, 1fr)"},
-            stylesheets=[":host { font: inherit; }"],
-            sizing_mode="stretch_width",
-            margin=0,
-        )
+    def _type(self, key: str, text: object) -> None:
+        self._typed[key] = str(text)
 
     def _find_site(self, text: str) -> int | None:
         names = [str(label) for label in self._session.run.instance.labels]
@@ -73,29 +65,30 @@ class DebugForm(pn.viewable.Viewer):
         )
         return None
 
-    def _inspect(self, _: object) -> None:
-        if self._session.run and self.inspect and (site := self._find_site(self.inspect)) is not None:
+    def _inspect(self, text: str) -> None:
+        if self._session.run and text and (site := self._find_site(text)) is not None:
             self._session.set_view(selection=Selection("site", (site,)))
 
     def continue_(self) -> None:
-        session = self._session
+        session, typed = self._session, self._typed
         if session.playing or not session.run:
             session.pause()
             return
-        numbered = (
-            (breakpoints.level, self.level),
-            (breakpoints.generation, self.generation),
-            (breakpoints.cluster_above, self.size),
-        )
-        conditions = [make(value) for make, value in numbered if value is not None]
-        conditions += [breakpoints.kind(self.kind)] if self.kind else []
+        conditions = []
+        for key, make in NUMBERED.items():
+            if re.fullmatch("[0-9]{1,18}", typed[key]):
+                conditions.append(make(int(typed[key])))
+            elif typed[key]:
+                session.notify(f"“{LABELS[key]}” needs a whole number from 0, not {typed[key][:40]}.")
+                return
+        conditions += [breakpoints.kind(typed["kind"])] if typed["kind"] else []
         conditions += [breakpoints.new_best()] if self.new_best else []
         conditions += [breakpoints.rule_5_prime()] if self.rule else []
-        if self.site:
-            if (site := self._find_site(self.site)) is None:
+        if typed["site"]:
+            if (site := self._find_site(typed["site"])) is None:
                 return
             conditions.append(breakpoints.site_flipped(session.run.instance.labels[site]))
-        fine = self.site or self.kind in EVENT_KINDS or session.check_invariants
+        fine = typed["site"] or typed["kind"] in EVENT_KINDS or session.check_invariants
         session.continue_to(breakpoints.any_of(*conditions), "spin" if fine else "stage")
 
     def _form_again(self) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from gra_viz.page_registry import HOME
 from gra_viz.pages.explorer import cards
-from gra_viz.pages.explorer.debug_form import DebugForm
+from gra_viz.pages.explorer.debug_form import FORM, DebugForm
 from gra_viz.pages.explorer.ending import Ending
 from gra_viz.pages.explorer.lesson_panel import LessonPanel
 from gra_viz.pages.explorer.problem_form import ProblemForm
@@ -30,7 +30,7 @@ from gra_viz.ui.sheet import Action, Parts, Sheet
 from gra_viz.ui.tasks import log
 
 STATIC = Path(__file__).with_name("static")
-TEMPLATE = template(STATIC / "explorer.html", cards=CARDS, views=VIEWS)
+TEMPLATE = template(STATIC / "explorer.html", debug_form=FORM, cards=CARDS, views=VIEWS)
 CSS = source(*sorted(STATIC.glob("*.css")))
 WAITING = (
     tag("span", "Starting the solver…"),
@@ -50,16 +50,17 @@ class ExplorerPage:
         self._refresh = refresh
         self._side, self._account = "problem", ("", "")
         self._narrow = False
-        transport, problem, debug = Transport(session), ProblemForm(session), DebugForm(session)
+        transport, problem, debug = Transport(session), ProblemForm(session, refresh), DebugForm(session)
+        self.uploads = UploadForm(session)
         self._panels: list[Any] = [
             transport,
             problem,
-            UploadForm(session),
+            self.uploads,
             Ending(session),
             debug,
             self.lesson,
         ]
-        self.slots = self.easel.slots() | {"form": problem.__panel__(), "debug_form": debug.__panel__()}
+        self.slots = self.easel.slots()
         self.keys: dict[str, Callable[[], object]] = transport.keys | {
             "c": debug.continue_,
             "f": self._toggle_following,

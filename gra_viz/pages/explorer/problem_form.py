@@ -3,145 +3,137 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 
-import panel as pn
-import param
+from markupsafe import Markup
 
-from gra_viz.pages.explorer.session import Session
-from gra_viz.render.html import tag
+from gra_viz.pages.explorer.session import Move, Session
+from gra_viz.render.html import join, tag
 from gra_viz.runs import links
 from gra_viz.runs.presets import DEFAULT, PRESETS
 from gra_viz.runs.settings import MODELS, File, Settings, files
 from gra_viz.scenes.narration import number
-from gra_viz.ui.controls import button, file_input
-from gra_viz.ui.sheet import Action, Parts, styled
+from gra_viz.ui.controls import button, field, file_input
+from gra_viz.ui.sheet import Action, Parts
+from solver.errors import Refusal
 from solver.problem.generators import COUPLINGS
 
 CUSTOM = "custom"
-FIELDS = [
-    "model",
-    "size",
-    "dim",
-    "degree",
-    "periodic",
-    "instance_seed",
-    "couplings",
-    "field",
-    "population",
-    "seed",
-]
+LABELS = {
+    "model": "Model",
+    "size": "Side L",
+    "dim": "Dimension",
+    "degree": "Degree",
+    "periodic": "Edges",
+    "instance": "Instance no.",
+    "couplings": "Couplings",
+    "field": "Random field",
+    "population": "Population M",
+    "seed": "Seed",
+}
+"""By the fields of a link, whose text the form holds and whose checks it shares."""
+MENUS = {
+    "model": MODELS,
+    "dim": {dim: dim for dim in "1234"},
+    "periodic": {"1": "Periodic", "0": "Open"},
+    "couplings": {key: label[0].upper() + label[1:] for key, label in COUPLINGS.items()},
+}
+PLACES = {"model": "wide", "couplings": "wide", "population": "first"}
 
 
-def _choices(labels: dict[str, str]) -> dict[str, str]:
-    return {label[0].upper() + label[1:]: key for key, label in labels.items()}
+def _texts(settings: Settings) -> dict[str, str]:
+    values = {key: getattr(settings, links.SETTINGS_FIELDS[key][0]) for key in LABELS}
+    return {
+        key: str(int(on) if isinstance(on, bool) else on).removesuffix(".0") for key, on in values.items()
+    }
 
 
-class ProblemForm(pn.viewable.Viewer):
+def _label(key: str, model: str) -> str:
+    return "Spins N" if key == "size" and model != "lattice" else LABELS[key]
+
+
+@cache
+def _preset_menu(chosen: str) -> Markup:
+    titles = {key: preset.title for key, preset in PRESETS.items()} | {CUSTOM: "Your own"}
+    return field("Preset", "preset", chosen, titles, css="wide")
+
+
+@lru_cache(maxsize=512)  # The form is written again at every step.
+def _field(key: str, text: str, model: str) -> Markup:
+    return field(
+        _label(key, model),
+        f"set_{key}",
+        text,
+        MENUS.get(key),
+        css=PLACES.get(key, ""),
+        hidden=not links.uses(model, key),
+        type="number",
+        min=int(key in ("size", "degree", "population")),
+        step="any" if key == "field" else None,
+    )
+
+
+class ProblemForm:
     """A change starts a new run at once. One that is refused leaves the run on show as it was."""
 
-    preset = param.Selector(
-        objects=_choices({key: preset.title for key, preset in PRESETS.items()} | {CUSTOM: "Your own"})
-    )
-    model = param.Selector(objects=_choices(MODELS))
-    size = param.Integer(DEFAULT.size, bounds=(1, None), allow_None=True, label="Side L")
-    dim = param.Selector(default=2, objects=[1, 2, 3, 4], label="Dimension")
-    periodic = param.Selector(objects={"Periodic": True, "Open": False}, label="Edges")
-    degree = param.Integer(DEFAULT.degree, bounds=(1, 20), allow_None=True)
-    couplings = param.Selector(objects=_choices(COUPLINGS))
-    field = param.Number(0.0, bounds=(0, 1000), step=0.1, allow_None=True, label="Random field")
-    instance_seed = param.Integer(
-        DEFAULT.instance_seed, bounds=(0, links.LARGEST_SEED), allow_None=True, label="Instance no."
-    )
-    population = param.Integer(DEFAULT.population, bounds=(1, None), allow_None=True, label="Population M")
-    seed = param.Integer(DEFAULT.seed, bounds=(0, links.LARGEST_SEED), allow_None=True)
-
-    def __init__(self, session: Session) -> None:
-        super().__init__()
-        self._session = session
+    def __init__(self, session: Session, refresh: Callable[[], None]) -> None:
+        self._session, self._refresh = session, refresh
         self._file: tuple[str, File] | None = None  # the latest that was on show, and its key
-        self._following = False
-        kinds = {
-            param.Selector: pn.widgets.Select,
-            param.Integer: pn.widgets.IntInput,
-            param.Number: pn.widgets.FloatInput,
-        }
-        self._widgets = {
-            name: styled(kinds[type(self.param[name])].from_param(self.param[name]))
-            for name in ["preset", *FIELDS]
-        }
-        self._show_fields()
+        self._preset, self._typed = next(iter(PRESETS)), _texts(DEFAULT)
         self.actions: dict[str, Action] = {
+            **{f"set_{key}": partial(self._edit, key) for key in LABELS},
+            "preset": self._choose_preset,
             "restart": lambda _: self._apply(start=lambda stepper: stepper.seek("0.0.0")),
             "pin": lambda _: session.comparisons.toggle_pin(),
             "solve": lambda _: session.comparisons.toggle_solving(),
         }
-        self.param.watch(session.tasks.on_loop(self._edited), FIELDS)
-        self.param.watch(session.tasks.on_loop(self._choose_preset), "preset")
         session.param.watch(self._follow, "run")
-
-    def __panel__(self) -> Any:
-        halves = {"display": "grid", "grid-template-columns": "minmax(0, 1fr) minmax(0, 1fr)"}
-        for name in ("preset", "model", "couplings"):
-            self._widgets[name].styles = {"grid-column": "span 2"}
-        self._widgets["population"].styles = {"grid-column": "1"}
-        return pn.Column(
-            *self._widgets.values(),
-            styles=halves,
-            sizing_mode="stretch_width",
-            margin=0,
-            stylesheets=[":host { font: inherit; }"],
-        )
-
-    def _show_fields(self) -> None:
-        for key, (name, _) in links.SETTINGS_FIELDS.items():
-            if name in self._widgets:
-                self._widgets[name].visible = links.uses(self.model, key)
-        self._widgets["size"].label = "Side L" if self.model == "lattice" else "Spins N"
 
     def _follow(self, _: object) -> None:
         run = self._session.run
         if run.file:
             self._file = run.settings.file, run.file
-        preset = next((key for key, preset in PRESETS.items() if preset.settings == run.settings), CUSTOM)
-        self._set(preset=preset, **{name: getattr(run.settings, name) for name in FIELDS})
+        self._preset = next((key for key, one in PRESETS.items() if one.settings == run.settings), CUSTOM)
+        self._typed = _texts(run.settings)
 
-    def _set(self, **values: Any) -> None:
-        self._following = True
-        try:
-            with pn.io.hold():
-                self.param.update(**values)
-                self._show_fields()
-        finally:
-            self._following = False
+    def _choose_preset(self, name: str) -> None:
+        self._preset = name if name in PRESETS else CUSTOM
+        self._refresh()
+        if name in PRESETS:
+            self._session.change(PRESETS[name].settings)
 
-    def _choose_preset(self, _: object) -> None:
-        if not self._following and self.preset != CUSTOM:
-            self._session.change(PRESETS[self.preset].settings)
-
-    def _edited(self, *events: Any) -> None:
-        if self._following:
+    def _edit(self, key: str, value: object) -> None:
+        text, typed = str(value)[:40], self._typed
+        if key in MENUS and text not in MENUS[key]:
             return
-        for event in events:  # a side and a number of spins are not the same thing
-            if event.name == "model" and (event.old == "lattice") != (event.new == "lattice"):
-                self._set(size=DEFAULT.size if event.new == "lattice" else 64)
-        self._set()
+        # A side and a number of spins are not the same thing.
+        if key == "model" and (text == "lattice") != (typed["model"] == "lattice"):
+            typed["size"] = str(DEFAULT.size if text == "lattice" else 64)
+        typed[key] = text
+        self._refresh()
         self._apply()
 
-    def _apply(self, start: Any = None) -> None:
-        if empty := [self._widgets[name].label for name in FIELDS if getattr(self, name) is None]:
-            self._session.notify(f"{empty[0]} needs a number.")
-        elif self.model == "file" and self._file is None:
-            self._session.notify("Choose a file with “Upload a problem”.")
-        else:
-            if self._file:
-                files.keep(*self._file)
-            key = self._file[0] if self._file and self.model == "file" else ""
-            self._session.change(Settings(file=key, **{name: getattr(self, name) for name in FIELDS}), start)
+    def _apply(self, start: Move | None = None) -> None:
+        model, values = self._typed["model"], {}
+        for key, text in self._typed.items():
+            name, parse = links.SETTINGS_FIELDS[key]
+            try:
+                values[name] = parse(text)
+            except Refusal as error:
+                if links.uses(model, key):
+                    raise Refusal(f"{_label(key, model)} {error if text else 'needs a number'}.") from None
+        if self._file:
+            files.keep(*self._file)
+        if model == "file":
+            if self._file is None:
+                raise Refusal("Choose a file with “Upload a problem”.")
+            values["file"] = self._file[0]
+        self._session.change(Settings(**values), start)
 
     def parts(self) -> Parts:
         session = self._session
-        about = PRESETS[self.preset].point if self.preset != CUSTOM else ""
+        about = PRESETS[self._preset].point if self._preset != CUSTOM else ""
         progress = None
         if session.solving:
             share, energy = session.solving
@@ -160,10 +152,14 @@ class ProblemForm(pn.viewable.Viewer):
                 title="Keep this run’s curves, to compare the next with",
             ),
             button(
-                "Stop solving" if session.solving else "Solve it properly",
+                "Stop solving" if session.solving else "Run the tuned method",
                 "solve",
                 css="wide",
-                title="Run the tuned method",
+                title="Search this problem for a few seconds with the fastest solver",
             ),
         ]
-        return {"run_controls": (tag("div", controls, css="buttons"), progress, tag("p", about))}
+        fields = (_field(key, text, self._typed["model"]) for key, text in self._typed.items())
+        return {
+            "form": join(_preset_menu(self._preset), fields),
+            "run_controls": (tag("div", controls, css="buttons"), progress, tag("p", about)),
+        }

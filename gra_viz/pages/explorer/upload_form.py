@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import param
+
 from gra_viz.pages.explorer.session import Session
 from gra_viz.render.html import Content, tag
 from gra_viz.runs import limits
-from gra_viz.runs.presets import DEFAULT
+from gra_viz.runs.presets import DEFAULT, suitable_population
 from gra_viz.runs.settings import File, files
 from gra_viz.ui import pools
 from gra_viz.ui.controls import checkbox, select, uploaded
@@ -30,12 +32,14 @@ class Upload(NamedTuple):
     problem: int | None = None
 
 
-class UploadForm:
+class UploadForm(param.Parameterized):
     """The upload of a file, and the questions that reading it raises."""
 
+    upload = param.Parameter(doc="The latest Upload, if any.")
+
     def __init__(self, session: Session) -> None:
+        super().__init__()
         self._session = session
-        self._upload: Upload | None = None
         self.actions: dict[str, Action] = {
             "upload": lambda value: session.tasks.start(self._receive(value)),
             "convention": lambda name: self._read_again(convention=name),
@@ -49,8 +53,8 @@ class UploadForm:
         await self._read(Upload(*uploaded(value)))
 
     def _read_again(self, **changes: Any) -> None:
-        if self._upload:
-            self._session.tasks.start(self._read(self._upload._replace(**changes)))
+        if self.upload:
+            self._session.tasks.start(self._read(self.upload._replace(**changes)))
 
     async def _read(self, upload: Upload) -> None:
         def read() -> str:
@@ -64,26 +68,28 @@ class UploadForm:
             with self._session.waiting("Reading the file…"):
                 key = await pools.for_upload(upload.content).run(read)
         except formats.AmbiguousConvention as error:
-            self._upload = upload._replace(choices=error.choices)
+            self.upload = upload._replace(choices=error.choices)
             advice = "Choose what its numbers mean in the side bar."
             raise Refusal(f"{upload.name}: {error.cause}. {advice}") from None
         except formats.SeveralProblems as error:
-            self._upload = upload._replace(problems=error.choices, problem=None, key="")
+            self.upload = upload._replace(problems=error.choices, problem=None, key="")
             raise Refusal(f"{upload.name}: {error.cause}. Choose one in the side bar.") from None
         except formats.FormatError as error:
             raise Refusal(f"{error}. {limits.ADVICE}" if "limit" in error.cause else str(error)) from None
-        self._upload = upload._replace(convention=files.get(key).instance.objective.convention, key=key)
-        settings = replace(
-            self._session.run.settings if self._session.run else DEFAULT, model="file", file=key
-        )
+        instance, run = files.get(key).instance, self._session.run
+        self.upload = upload._replace(convention=instance.objective.convention, key=key)
+        settings = replace(run.settings if run else DEFAULT, model="file", file=key)
+        # Another convention for the problem on show keeps the population, which the visitor may have chosen.
+        if not (run and run.file and upload.key == run.settings.file) or run.file.problem != upload.problem:
+            settings = replace(settings, population=suitable_population(instance))
         try:
             settings.check()
-        except limits.LimitError:  # the last problem's population is too large for this one
-            settings = replace(settings, population=DEFAULT.population)
+        except limits.LimitError:  # A convention can change the number of bonds.
+            settings = replace(settings, population=suitable_population(instance))
         self._session.change(settings)
 
     def parts(self) -> Parts:
-        upload, run = self._upload, self._session.run
+        upload, run = self.upload, self._session.run
         on_show = run and run.file and upload and upload.key == run.settings.file
         read_as = tag("p", run.description) if run and run.file else None
         problems = _problem_menu(upload) if upload and upload.problems else None
