@@ -98,7 +98,7 @@ class Board:
         """Along each edge of a torus, a faint strip of the cells that lie beyond it."""
         pixels, depth, box = self._pixels(colours), rim(self.picture, self.geometry) - 2, self.box
         if self.geometry.is_torus and not self.zoomed:
-            pixels[..., 3] = 110
+            pixels[..., :3] = 128 + pixels[..., :3] // 2
             self.picture.images += [
                 Image(pixels[-1:], Box(box.x, box.top, box.width, depth)),
                 Image(pixels[:1], Box(box.x, box.y - depth, box.width, depth)),

@@ -20,8 +20,8 @@ from solver.arrays import Spins
 MOST_SMALL = 12
 FEWEST_SMALL = 3
 MOST_LETTERED = 700
-CALM_SIGNS = 900
-"""Once the clusters have formed, more signs than this give way to the clusters' names."""
+MOST_SPELLED_OUT = 81
+"""Once the clusters have formed, signatures give way to names if more sites than this are in view."""
 
 SPIN_KEYS = [Key("cell", (palette.UP,), "▲ spin +1"), Key("cell", (palette.DOWN,), "▼ spin −1")]
 
@@ -85,7 +85,7 @@ def configurations_picture(
         symmetric = not geometry.instance.fields.any()
         share = np.mean([differences(spins, configurations[0], symmetric) for spins in configurations[1:]], 0)
         board.fill(palette.ramp(palette.DISSENT_RAMP, share))
-        picture.legend.append(Key("ramp", palette.DISSENT_RAMP, "large: none to all differ"))
+        picture.legend.append(Key("ramp", palette.DISSENT_RAMP, "large: how many differ"))
     else:
         board.fill_spins(configurations[0])
         arrows = board.cell >= 9 and board.visible.sum() <= 2 * MOST_LETTERED
@@ -200,7 +200,7 @@ def _details(board: Board, level: Level, phase: str) -> list[Key]:
         return level.names[block] if formed else letters(level.signature[block])
 
     keys, taken = draw_couplings(board)
-    busy = formed and board.visible.sum() * (len(level.parents) - 1) > CALM_SIGNS
+    busy = formed and board.visible.sum() > MOST_SPELLED_OUT
     wanted = not busy and (phase != "clusters" or board.zoomed)
     room = room_of(board) - taken * bool(board.geometry.lattice)
     if wanted and write_signatures(board, level, room, name if formed else None):

@@ -37,7 +37,8 @@ STRAIN_RAMP = (AGREES, "#ecdde5", "#e2bfcb")
 GAIN_RAMP = ("#cfe6f7", "#5aa7dc", "#12407f")
 OVERLAP_RAMP = ("#f4f1fa", "#a98fd6", "#3d1f7a")
 
-CLUSTERS = ("#6aaae4", "#f7c95c", "#4fbfa5", "#f29cb7", "#a5e0f7", "#a48be0", "#f0915f", "#c5e08b")
+CLUSTERS = ("#6aaae4", "#f7c95c", "#3dbb9a", "#f7a8c0", "#b0e6fa", "#8f7fe8", "#e8845a", "#dcedaa")
+"""They differ in lightness too, so that they stay apart for those who confuse red and green."""
 STRENGTHS = (1.0, 0.78, 0.54, 0.34, 0.19)
 """How much of its hue each tint of a cluster's colour keeps. The rest is `PAPER`."""
 PAPER = "#f3f5f8"
