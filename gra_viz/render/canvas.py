@@ -132,7 +132,7 @@ def _same(one: Any, other: Any) -> bool:
 
 
 class Canvas:
-    """A figure for pictures in pixels. With `axes` ("left", or "both" for a right one too) it shows charts too."""
+    """A figure for pictures in pixels. With `axes` it shows charts too."""
 
     def __init__(self, name: str, axes: str = "") -> None:
         empty = Picture.empty()
@@ -203,11 +203,6 @@ class Canvas:
             self._axes.append(
                 self._axis("left", ticker=models.BasicTicker(desired_num_ticks=4, num_minor_ticks=0))
             )
-            if axes == "both":
-                plot.extra_y_ranges = {"right": models.Range1d(0, 1)}
-                self._axes.append(
-                    self._axis("right", y_range_name="right", ticker=models.BasicTicker(**whole))
-                )
         self._look: tuple[object, ...] = ()
 
     def _axis(self, side: str, **options: Any) -> Any:
@@ -237,10 +232,11 @@ class Canvas:
         self._look = (axes, font, theme)
         if self._axes:
             self.figure.update(min_border_top=6 * bool(axes.x_label), min_border_right=8 * bool(axes.x_label))
-        ranges = [self.figure.x_range, self.figure.y_range, *self.figure.extra_y_ranges.values()]
-        for target, (start, end) in zip(ranges, (axes.x_range, axes.y_range, axes.right_range), strict=False):
+            self._axes[1].bounds = "auto" if axes.y_end is None else (axes.y_range[0], axes.y_end)
+        ranges = [self.figure.x_range, self.figure.y_range]
+        for target, (start, end) in zip(ranges, (axes.x_range, axes.y_range), strict=True):
             target.update(start=start, end=end)
-        for axis, label in zip(self._axes, (axes.x_label, axes.y_label, axes.right_label), strict=False):
+        for axis, label in zip(self._axes, (axes.x_label, axes.y_label), strict=False):
             axis.update(
                 visible=bool(label),
                 axis_label=label,

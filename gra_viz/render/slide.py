@@ -67,7 +67,7 @@ class Slide:
     def place(self, picture: Picture, box: Box) -> None:
         across, up, font = self.viewport
         if picture.axes:
-            box = box.inset(4.9 * font, 2.9 * font, (3.8 if picture.axes.right_label else 0.8) * font, font)
+            box = box.inset(4.9 * font, 2.9 * font, 0.8 * font, font)
         x, y, width, height = box
         axes = self._figure.add_axes((x / across, y / up, width / across, height / up), facecolor="none")
         self._paint(axes, picture)
@@ -166,17 +166,12 @@ class Slide:
         axes.yaxis.set_major_locator(MaxNLocator(7, steps=steps))
         axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-3, 5))
         axes.yaxis.get_offset_text().set(size=0.85 * font, color=ink)
-        sides = [axes]
-        if wanted.right_label:
-            sides.append(right := axes.twinx())
-            right.set_ylim(wanted.right_range)
-            right.set_ylabel(wanted.right_label, size=font, color=ink)
-            right.yaxis.set_major_locator(MaxNLocator(7, integer=True, steps=steps))
-        for side in sides:
-            side.tick_params(labelsize=0.85 * font, color=palette.GREY, labelcolor=ink)
-            side.spines[:].set_color(palette.GREY)
-            side.spines["top"].set_visible(False)
-            side.spines["right"].set_visible(bool(wanted.right_label))
+        if wanted.y_end is not None:
+            axes.set_yticks([tick for tick in axes.get_yticks() if wanted.y_range[0] <= tick <= wanted.y_end])
+            axes.spines["left"].set_bounds(wanted.y_range[0], wanted.y_end)
+        axes.tick_params(labelsize=0.85 * font, color=palette.GREY, labelcolor=ink)
+        axes.spines[:].set_color(palette.GREY)
+        axes.spines[["top", "right"]].set_visible(False)
 
 
 def _outline(x: Floats, y: Floats) -> Outline:

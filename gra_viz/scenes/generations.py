@@ -37,7 +37,7 @@ def generations_picture(
     # The population has a strip of its own above the energies, with its counts written in it.
     strip = min(0.3, 3.2 * line)
     top = high + (high - low) * strip / (1 - strip)
-    picture = Picture(viewport, axes=Axes("generation", (-0.4, last + 0.4), "energy", (low, top)))
+    picture = Picture(viewport, axes=Axes("generation", (-0.4, last + 0.4), "energy", (low, top), high))
     _population_strip(picture, history, future, (high, top), line * (top - low))
 
     def curves(rows: History, alpha: float, markers: bool) -> None:

@@ -36,7 +36,7 @@ def healing_view(moment: Moment, viewport: Viewport) -> Picture:
         board.fill_against(spins[member], reference.spins, frame.symmetric)
         board.frame(*((palette.BLUE, 2.5) if member in parents else (palette.GREY, 1.0)))
 
-    known = "the best known state" if moment.reference else "the best so far"
+    known = "the best state found" if moment.reference else "the best so far"
     picture.legend = [
         Key("cell", (palette.DIFFERS,), f"differs from {'a ground state' if reference.exact else known}"),
         Key("", (), "number: excess energy"),

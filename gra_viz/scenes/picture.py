@@ -127,14 +127,13 @@ class Key(NamedTuple):
 
 
 class Axes(NamedTuple):
-    """Data coordinates. A right axis only relabels the same height: its data are scaled to the left one."""
+    """Data coordinates."""
 
     x_label: str
     x_range: tuple[float, float]  # of whole numbers
     y_label: str
     y_range: tuple[float, float]
-    right_label: str = ""
-    right_range: tuple[float, float] = (0.0, 1.0)
+    y_end: float | None = None  # The left axis stops here, below a strip that shows something else.
 
 
 class Pane(NamedTuple):

@@ -44,7 +44,7 @@ def standings(moment: Moment) -> list[Standing]:
         rows.append(Standing("Tuned method", moment.tuned.result.energy, palette.GREEN, moment.shows_tuned))
     known = moment.best_known
     lowest = min(known.energy, *(row.energy for row in rows))
-    name = "Proven optimum" if known.exact else "Best known" if moment.reference else "Best so far"
+    name = "Proven optimum" if known.exact else "Best found" if moment.reference else "Best so far"
     return [*rows, Standing(name, lowest)]
 
 

@@ -56,7 +56,9 @@ class Canvas {
       const [start, end] = axes[2 * side + 1];
       range.setv({ start, end });
     });
+    plot.left[0]?.setv({ bounds: axes[4] == null ? "auto" : [axes[3][0], axes[4]] });
     [...plot.below, ...plot.left].forEach((axis, side) => axis.setv({
+      visible: true,
       axis_label: axes[2 * side],
       axis_label_text_font_size: `${0.92 * font * scale}px`,
       major_label_text_font_size: `${0.85 * font * scale}px`,

@@ -8,6 +8,7 @@ from gra_viz.pages.explorer.session import Session
 from gra_viz.render.html import Content, tag
 from gra_viz.runs.limits import LimitError
 from gra_viz.runs.settings import Settings
+from gra_viz.scenes.views import standing_in
 from gra_viz.ui.controls import button
 from gra_viz.ui.sheet import Action, Parts
 
@@ -30,7 +31,7 @@ class Ending:
 
     def parts(self) -> Parts:
         session = self._session
-        ended = session.run and (session.solved or session.position.moment.step.kind == "result")
+        ended = session.run and standing_in(session.view.shown("clusters"), session.moment) == "result"
         return {"clusters_offers": self._offers() if ended else None}
 
     def _offers(self) -> Content:
