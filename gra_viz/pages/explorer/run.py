@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import solver
+from gra_viz.runs.calls import CallMap, map_calls
 from gra_viz.runs.outline import Outline
 from gra_viz.runs.settings import Settings, files
 from gra_viz.scenes.moment import Moment, SceneCache
@@ -49,6 +51,8 @@ class Run:
         self.scenes = SceneCache(self.instance)
         self.stepper = solver.Stepper(self.instance, settings.population, settings.seed)
         self.outline: Outline | None = None
+        self.calls: CallMap | None = None
+        self._ahead: Timeline | None = None  # the outline's timeline, until the calls have been mapped on it
         self.closed = threading.Event()
         self._timelines = [self.stepper.timeline]
         self._moving = threading.Lock()  # a move outlives the task that was cancelled while awaiting it
@@ -84,12 +88,28 @@ class Run:
 
     def compute_outline(self, population: int, seed: int) -> Outline:
         """A run on this instance from start to end, on a timeline of its own so that stepping need not wait."""
-        timeline = Timeline(self.instance, population, seed)
+        with self._working_on(Timeline(self.instance, population, seed)) as timeline:
+            outline = Outline(timeline)
+        if self.outline is None and (population, seed) == (self.settings.population, self.settings.seed):
+            self._ahead = timeline
+        return outline
+
+    def compute_calls(self) -> CallMap:
+        """The map of the recursion, once there is an outline. It rests while any visitor is stepping."""
+        assert self.outline is not None
+        timeline = self._ahead or Timeline(self.instance, self.settings.population, self.settings.seed)
+        self._ahead = None
+        with self._working_on(timeline):
+            return map_calls(timeline, self.outline, pools.RestingCancel().is_set)
+
+    @contextmanager
+    def _working_on(self, timeline: Timeline) -> Iterator[Timeline]:
+        """Closing the run abandons this timeline too."""
         self._timelines.append(timeline)
         try:
             if self.closed.is_set():
                 timeline.abandon()
-            return Outline(timeline)
+            yield timeline
         finally:
             self._timelines.remove(timeline)
 

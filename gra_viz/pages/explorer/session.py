@@ -129,6 +129,9 @@ class Session(SessionState):
     async def _look_ahead(self, run: Run) -> None:
         await self._painted()  # on a cold cache this compiles more, and must not hold up the first picture
         await self.comparisons.look_ahead(run)
+        pool = pools.heavy if run.pool is pools.heavy else pools.background
+        run.calls = await pool.run_patiently(run.compute_calls)
+        self.param.trigger("position")
 
     # Moving
 

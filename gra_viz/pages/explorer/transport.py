@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 import solver
+from gra_viz.pages.explorer.call_chart import CallChart
 from gra_viz.pages.explorer.session import Session
 from gra_viz.pages.explorer.state import SPEEDS
 from gra_viz.render.html import Content, tag
@@ -20,6 +21,7 @@ class Transport:
 
     def __init__(self, session: Session) -> None:
         self.session = session
+        self._chart = CallChart(session)
         self.actions: dict[str, Action] = {
             "back": lambda _: session.back(),
             "step": lambda _: session.step(),
@@ -29,6 +31,7 @@ class Transport:
             "speed": lambda speed: setattr(session, "speed", int(speed)),
             "by": partial(session.choose, "by"),
             "scrub": lambda tick: session.scrub(int(tick)),
+            "calls": self._chart.receive,
         }
         self.keys: dict[str, Callable[[], object]] = {
             "ArrowLeft": session.back,
@@ -52,18 +55,23 @@ class Transport:
         moves = [
             button("Back", "back", title="One step back (←)", disabled=idle),
             button("Step", "step", title="One step on (→)", css="primary", disabled=idle),
-            button("Over", "over", title="Past this search or recursive call (O)", disabled=idle),
-            button("Out", "out", title="Up a level, or to the end of the family (U)", disabled=idle),
             button("Pause" if session.playing else "Play", "play", title="Space", disabled=idle),
         ]
         speed = select("Speed", "speed", {speed: f"{speed} per second" for speed in SPEEDS}, session.speed)
         grains = tabs("by", {by: by for by in GRANULARITIES}, session.view.by, css=None)
-        transport = (
-            tag("div", moves, css="row moves"),
+        # The style sheet lays these out in the bar where there is room, and leaves them in a popover on a phone.
+        rare = (
+            button("Over", "over", title="Past this search or recursive call (O)", disabled=idle),
+            button("Out", "out", title="Up a level, or to the end of the family (U)", disabled=idle),
             speed,
             tag(
                 "div", tag("span", "by", css="label"), grains, css="row", role="group", aria_label="Step size"
             ),
+        )
+        transport = (
+            tag("div", moves, css="row moves"),
+            tag("button", "⋯", type="button", css="more", popovertarget="rare", aria_label="More controls"),
+            tag("div", rare, id="rare", css="rare", popover=True),
             tag("span", "" if idle else session.status, css="status", role="status"),
         )
         return {"transport": transport, "place": "\N{NO-BREAK SPACE}" if idle else self._place()}
@@ -72,24 +80,17 @@ class Transport:
         outline, position = self.session.run.outline, self.session.position
         step = position.moment.step
         where = narration.breadcrumb(step, position.families)
-        scale: dict[str, object] = {"disabled": True}
-        starts = []
-        if outline:
-            scale = {"max": outline.ticks[-2], "value": outline.tick(position.place, position.share)}
-            starts = [
-                tick for place, tick in zip(outline.places, outline.ticks, strict=False) if place.number == 0
-            ]
+        tick = outline.tick(position.place, position.share) if outline else 0
+        slider = tag(
+            "input",
+            type="range",
+            data_action="scrub",
+            aria_label="Timeline",
+            aria_valuetext=where,
+            title="The whole run",
+            **({"max": outline.ticks[-2], "value": tick} if outline else {"disabled": True}),
+        )
         return (
             tag("span", tag("b", where), tag("span", narration.sizes(step), css="muted"), css="where"),
-            tag(
-                "input",
-                type="range",
-                data_action="scrub",
-                list="generations",
-                aria_label="Timeline",
-                aria_valuetext=where,
-                title="The whole run, with a mark at each generation",
-                **scale,
-            ),
-            tag("datalist", (tag("option", value=tick) for tick in starts), id="generations"),
+            tag("div", self._chart.element(tick), slider, css="timeline"),
         )
