@@ -25,6 +25,7 @@ from gra_viz.cli.common import (
 
 if TYPE_CHECKING:
     from gra_viz.runs.settings import Settings
+    from gra_viz.scenes.look import Look
     from solver import Instance
 
 EXAMPLES = examples(
@@ -32,6 +33,7 @@ EXAMPLES = examples(
     "gra export --size 16 --population 12 --seed 3 --output run.html",
     "gra export problem.txt --convention physics --output run.gif",
     "gra export --preset cube --view graph --step 1.0.6 --output graph.svg",
+    "gra export --preset cube --solid --turn 60,20 --output blocks.png",
 )
 _KINDS = {".html": "html", ".htm": "html", ".gif": "gif", ".png": "png", ".svg": "svg"}
 
@@ -100,6 +102,13 @@ def export(
             metavar="NAME", help="Of the graph: centroid, spring, kamada-kawai, spectral or circular."
         ),
     ] = "centroid",
+    solid: Annotated[
+        bool, typer.Option("--solid", help="For a figure of clusters or search: a 3D lattice as a solid.")
+    ] = False,
+    turn: Annotated[
+        str | None,
+        typer.Option(metavar="YAW,PITCH", help="How the solid is turned, in degrees, as in a link."),
+    ] = None,
     theme: Annotated[str, typer.Option(metavar="NAME", help="light or dark.")] = "light",
     convention: ConventionOption = None,
     maximize: MaximizeOption = False,
@@ -124,7 +133,9 @@ def export(
     else:
         _refuse(generated | {"--instance-seed": instance_seed}, "a generated problem, not to a FILE")
     if kind in ("html", "gif"):
-        _refuse({"--view": view}, "a .png or .svg figure")
+        _refuse({"--view": view, "--solid": solid or None}, "a .png or .svg figure")
+    if not solid:
+        _refuse({"--turn": turn}, "a figure with --solid")
     if kind == "gif":
         _refuse({"--step": step}, "a page or a figure, not to a GIF")
     check_output(output, file)
@@ -134,6 +145,7 @@ def export(
         from solver.formats.files import write_atomically
 
         _check_names(view, layout, theme)
+        look = _look(solid, turn)
         loaded = (
             None
             if file is None
@@ -149,7 +161,7 @@ def export(
         run = instance, settings.population, settings.seed
         if step == "result" or (step is None and view in ("generations", "result")):
             step = f"{len(solver.Stepper(*run).finish().history) - 1}.result.0"
-        write_atomically(output, _content(kind, run, title, view or "clusters", step, layout, theme))
+        write_atomically(output, _content(kind, run, title, view or "clusters", step, layout, theme, look))
         print(f"Wrote {output}: {title or instance.description or 'standard input'}", file=sys.stderr)
 
 
@@ -187,6 +199,17 @@ def _check_names(view: str | None, layout: str, theme: str) -> None:
     one_of("--theme", theme, tuple(palette.PAGE))
 
 
+def _look(solid: bool, turn: str | None) -> Look:
+    from gra_viz.runs.links import VIEW_FIELDS
+    from gra_viz.scenes.look import Look
+    from solver import Refusal
+
+    try:
+        return Look(solid=solid) if turn is None else Look(solid=solid, turn=VIEW_FIELDS["turn"][1](turn))
+    except Refusal as error:
+        fail(f"--turn {error}", ExitCode.BAD_OPTION)
+
+
 def _content(
     kind: str,
     run: tuple[Instance, int, int],
@@ -195,6 +218,7 @@ def _content(
     step: str | None,
     layout: str,
     theme: str,
+    look: Look,
 ) -> str | bytes:
     if kind == "html":
         from gra_viz.export.page import html_page
@@ -206,6 +230,11 @@ def _content(
         return gif_bytes(*run, theme=theme, layout=layout)
     from gra_viz.export.figures import figure_bytes
     from gra_viz.export.playback import Playback
+    from gra_viz.scenes.solid import check_solid
+    from gra_viz.scenes.views import VIEWS
 
     playback = Playback(*run, layout)
-    return figure_bytes(playback.moment(playback.find(step)), view, kind, theme)
+    moment = replace(playback.moment(playback.find(step)), look=look)
+    if look.solid:
+        check_solid("--solid", moment, view, [name for name in VIEWS if VIEWS[name].solid])
+    return figure_bytes(moment, view, kind, theme)

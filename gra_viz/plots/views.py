@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
+from numbers import Real
+
 import holoviews as hv
 import numpy as np
 
@@ -13,8 +17,10 @@ from gra_viz.scenes.graph import graph_picture
 from gra_viz.scenes.ladder import ladder_picture
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.level import Level
+from gra_viz.scenes.look import Look, Turn
 from gra_viz.scenes.moment import Moment, SceneCache
 from gra_viz.scenes.picture import Viewport, padded
+from gra_viz.scenes.solid import check_solid
 from gra_viz.scenes.views import VIEWS
 from solver import Instance, Renormalization, Result, Step, Stepper
 from solver.errors import Refusal
@@ -225,12 +231,21 @@ def configuration(source: Result | Step | Stepper, *, width: int = 460, height: 
     return overlay(configurations_picture(geometry, spins[None], viewport, caption), "Configuration")
 
 
-def view(source: Step | Stepper, name: str, *, width: int = 760, height: int = 460) -> hv.Overlay:
+def view(
+    source: Step | Stepper,
+    name: str,
+    *,
+    solid: bool | tuple[float, float] = False,
+    width: int = 760,
+    height: int = 460,
+) -> hv.Overlay:
     """Any of the explorer's views, by the name that links and `gra export --view` give it.
 
     Args:
         source: A step, or a Stepper for its current step.
         name: The view, such as "clusters" or "ladder". The error for a wrong one lists them all.
+        solid: Whether "clusters" or "search" draws a 3D lattice as a solid. A pair of angles in degrees,
+            (yaw, pitch), also turns it, as `turn` does in a link.
         width: The width in pixels.
         height: The height in pixels.
 
@@ -238,10 +253,23 @@ def view(source: Step | Stepper, name: str, *, width: int = 760, height: int = 4
         A HoloViews overlay.
 
     Raises:
-        Refusal: If the source has nothing to draw, or a size is under 100.
+        Refusal: If the source has nothing to draw, or a size is under 100, or there is no such solid.
     """
     viewport = _accept("view", source, (Step, Stepper), width, height)
-    return _view(_moment(source), one_of("name", name, tuple(VIEWS)), viewport)
+    moment, name = _moment(source), one_of("name", name, tuple(VIEWS))
+    if solid is not False:
+        moment = replace(moment, look=Look(solid=True, turn=_turn(solid)))
+        check_solid("solid", moment, name, [other for other in VIEWS if VIEWS[other].solid])
+    return _view(moment, name, viewport)
+
+
+def _turn(solid: object) -> Turn:
+    if solid is True:
+        return Turn()
+    angles = np.array(solid, object)
+    if angles.shape != (2,) or not all(isinstance(angle, Real) and math.isfinite(angle) for angle in angles):
+        raise Refusal(f"solid must be True, False or two angles (yaw, pitch), not {solid!r}")
+    return Turn(*map(float, angles))
 
 
 def _accept(name: str, source: object, kinds: tuple[type, ...], width: int, height: int) -> Viewport:

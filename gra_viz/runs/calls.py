@@ -6,15 +6,14 @@ that they improve. The calls below it count for themselves. At level 0 each fami
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from statistics import median
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from gra_viz.runs.outline import Outline
 from solver import Step
-from solver import StepKind as Kind
 from solver.stepping.timeline import Timeline
 
 MOST_FAMILIES, FEWEST_FAMILIES = 100, 8
@@ -38,7 +37,7 @@ class Call:
 class Scale(NamedTuple):
     """One level, over the whole run."""
 
-    block_size: float  # sites per spin, in its median call
+    block_size: float  # sites per spin, in the median call when calls are weighted by their gains
     share: float  # of the gain
 
 
@@ -74,9 +73,10 @@ def map_calls(timeline: Timeline, outline: Outline, check: Callable[[], object] 
     total = sum(call.gain * call.families for call in calls)
     scales = []
     for level in range(max((call.level for call in calls), default=-1) + 1):
-        row = [call for call in calls if call.level == level]
-        gain = sum(call.gain * call.families for call in row)
-        scales.append(Scale(instance.size / median(call.spins for call in row), gain / total if total else 0))
+        row = sorted((call for call in calls if call.level == level), key=lambda call: call.spins)
+        gains = list(accumulate(call.gain * call.families for call in row))
+        typical = row[bisect_left(gains, gains[-1] / 2) if gains[-1] else len(row) // 2]
+        scales.append(Scale(instance.size / typical.spins, gains[-1] / total if total else 0))
     return CallMap(calls, scales, count, len(families))
 
 
@@ -89,9 +89,6 @@ def _calls(steps: list[Step], start: float, end: float) -> Iterator[Call]:
             yield replace(stack.pop(), end=tick)
         if len(stack) == step.level:
             stack.append(Call(step.level, tick, end, step.address, step.instance.size))
-        if step.kind in (Kind.DESCENT, Kind.RAISING):  # These make what the next searches start from.
-            starts = iter(step.energies.tolist())
-        elif step.search:
-            before = next(starts)
-            stack[-1].gain += before - float(step.energies[0]) if len(step.search.flips) else 0.0
+        if step.search and len(step.search.flips):
+            stack[-1].gain += step.search.gain
     yield from stack

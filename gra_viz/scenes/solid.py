@@ -11,6 +11,7 @@ from gra_viz.scenes.picture import Key, Picture, Viewport
 from gra_viz.scenes.search import search_state
 from gra_viz.scenes.solid_figure import Solid
 from solver.arrays import Integers, Spins
+from solver.errors import Refusal
 
 MOST_BLOCKS = 4
 FULLEST = 0.5
@@ -63,6 +64,16 @@ def solid_search_view(moment: Moment, viewport: Viewport) -> Picture:
     bodies = np.where(np.isin(level.owner, growth.sites), 0, -1)
     picture, seed = Picture(viewport, state.caption, legend=legend), int(level.anchors[growth.sites[0]])
     return _finish(picture, moment, level, bodies, colours[level.owner], seed)
+
+
+def check_solid(option: str, moment: Moment, view: str, solid_views: list[str]) -> None:
+    """Refuse an `option` that asks for a solid where there is none."""
+    if view not in solid_views:
+        raise Refusal(f"{option} applies to the views {' and '.join(solid_views)}, not to {view}")
+    lattice = moment.scenes.geometry.lattice
+    if lattice is None or len(lattice.shape) != 3:
+        found = f"a {len(lattice.shape)}D lattice" if lattice else "not a lattice"
+        raise Refusal(f"{option} applies to a 3D lattice, and this problem is {found}")
 
 
 def _largest(level: Level) -> tuple[list[int], str]:

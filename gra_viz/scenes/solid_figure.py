@@ -17,10 +17,10 @@ from gra_viz.scenes.selection import Selection, Spot
 from gra_viz.scenes.solid_shape import CORNERS, NORMALS, Faces, contour, recentring, surface
 from solver.arrays import Floats, Integers
 
-LIGHT = (0.16, 0.30, 0.20)
+LIGHT = (0.14, 0.24, 0.18)
 """What a face gains in brightness by facing right, up and towards the viewer."""
-AMBIENT = 0.66
-FAINT = 0.24
+AMBIENT = 0.74
+FAINT = 0.13
 SEAM = "#46505e"
 SMALLEST_SEAMED = 7
 """In pixels. Smaller cells have no lines between them."""

@@ -76,3 +76,24 @@ def test_refusals_name_the_cause_and_write_nothing(gra, tmp_path, line, code, me
     outcome = gra(line)
     assert outcome.exit_code == code and message in outcome.output
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_solid_is_exported_at_its_turn_and_refused_where_there_is_none(gra, tmp_path):
+    cube = "--size 4 --dim 3 --population 6 "
+    assert (
+        gra(cube + "--solid -o a.svg").exit_code
+        == gra(cube + "--solid --turn 120,-20 -o b.svg").exit_code
+        == 0
+    )
+    first, turned = ((tmp_path / name).read_text() for name in ("a.svg", "b.svg"))
+    assert "largest of" in first
+    assert first != turned
+    for options, words in {
+        "--size 4 --solid -o c.svg": "a 2D lattice",
+        cube + "--solid --view graph -o c.svg": "not to graph",
+        cube + "--solid -o c.gif": "a .png or .svg figure",
+        cube + "--turn 1,2 -o c.svg": "with --solid",
+        cube + "--solid --turn left -o c.svg": "--turn must look like",
+    }.items():
+        result = gra(options)
+        assert result.exit_code and words in result.output

@@ -76,7 +76,12 @@ def chart_data(calls: CallMap, outline: Outline) -> dict[str, object]:
             (_spins(scale.block_size), f"{scale.share:.0%}", scale.share, _row_words(level, scale, sampled))
             for level, scale in enumerate(calls.scales)
         ],
-        "note": f"sample: {calls.replayed} of {calls.families:,} families" if sampled else "energy gained",
+        "note": (
+            f"{max(100 * calls.replayed // calls.families, 1)}% sampled" if sampled else "energy gained",
+            "A row is a level, and a box is a call: the stronger its colour, the more energy it gains."
+            + f" This run is large, so {calls.replayed} of its {calls.families:,} families stand for all."
+            * sampled,
+        ),
     }
 
 

@@ -9,12 +9,11 @@ class CallChart extends HTMLElement {
     .call { min-width: 1px; border-bottom: 1px solid transparent; background-clip: padding-box !important; }
     .call:hover { outline: 1px solid var(--ink); z-index: 1; }
     .now { inset: -1px auto -0.4em; width: 2px; margin-left: -1px; background: var(--accent); z-index: 2; }
-    .note { left: 0; bottom: 0; padding-right: 0.3em; white-space: normal; min-width: min-content; line-height: 1; background: var(--card); }
     .generation { top: calc(100% + 3px); height: 8px; width: 1px; background: var(--edge); }
-    .now, .note, .generation { pointer-events: none; }
-    .label, .note { font-size: 0.78em; color: var(--muted); }
-    .label { display: flex; gap: 0.3em; justify-content: end; line-height: 1; translate: 0 -50%; padding-right: 0.2em; cursor: default; }
-    .label b { min-width: 2.3em; text-align: right; font-weight: inherit; color: var(--ink); }
+    .now, .generation { pointer-events: none; }
+    .label { right: 0; display: flex; gap: 0.3em; align-items: center; font-size: 0.75em; line-height: 1; color: var(--muted); cursor: default; }
+    .note { top: 100%; height: 14px; font-style: italic; }
+    .label b { min-width: 2.6em; text-align: right; font-weight: inherit; color: var(--ink); }
     .label.most { font-weight: 700; color: var(--ink); }
     .tip { position: absolute; top: calc(100% + 1.2em); z-index: 150; width: max-content; max-width: min(24em, 100%); box-sizing: border-box;
       padding: 0.3em 0.6em; white-space: normal; pointer-events: none; color: var(--ink); background: var(--card);
@@ -61,29 +60,34 @@ class CallChart extends HTMLElement {
       Object.assign(element.style, style);
       return element;
     };
-    const root = this.shadowRoot, height = 100 / Math.max(rows.length, 3), along = (ticks) => `${(100 * ticks) / length}%`;
+    const root = this.shadowRoot, along = (ticks) => `${(100 * ticks) / length}%`;
     this.length = length;
     add(root, "style", "", {}, CallChart.css);
-    // Where rows are lower than the type, their labels take turns in two columns.
-    const columns = rows.length > 4 ? 2 : 1, most = Math.max(...rows.map((row) => row[2]));
+    // Five labels fit. In a deep recursion the levels that gain least get thin rows, and only a tooltip.
+    const ranked = rows.slice(1).sort((one, other) => other[2] - one[2]), most = Math.max(...rows.map((row) => row[2]));
+    const labelled = new Set([rows[0], ...ranked.slice(0, 4).filter((row, rank) => rank < 3 || row[2] >= 0.02)]);
+    const tops = [0];
+    for (const row of rows.length ? rows : [undefined]) tops.push(tops.at(-1) + (labelled.has(row) ? 1 : 0.25));
+    const down = (units) => `${(100 * units) / Math.max(tops.at(-1), 3)}%`;
+    const band = (level) => ({ top: down(tops[level]), height: down(tops[level + 1] - tops[level]) });
+
     const labels = add(root, "div", "labels");
-    rows.forEach(([size, percent, share, words], level) => {
-      const label = add(labels, "span", share && share === most ? "label most" : "label", {
-        top: `${(level + 0.5) * height}%`,
-        right: columns > 1 && level % 2 === 0 ? "50%" : 0,
-      }, size);
+    rows.forEach((row, level) => {
+      if (!labelled.has(row)) return;
+      const [size, percent, share, words] = row;
+      const label = add(labels, "span", share && share === most ? "label most" : "label", band(level), size);
       add(label, "b", "", {}, percent).words = label.words = words;
     });
+    add(labels, "span", "label note", {}, note[0]).words = note[1];
     this.plot = add(root, "div", "plot");
-    for (const [level, start, end, strength, step, words] of boxes) {
+    boxes.forEach(([level, start, end, strength, step, words], index) => {
       const background = strength
-        ? `color-mix(in srgb, #e8690b ${Math.round(22 + 78 * strength)}%, var(--card))`
+        ? `color-mix(in srgb, #f2760f ${Math.round(24 + 76 * strength)}%, var(--card))`
         : "color-mix(in srgb, var(--muted) 22%, var(--card))";
-      const place = { left: along(start), width: `calc(${along(end - start)} - 1px)`, top: `${level * height}%`, height: `${height}%` };
-      Object.assign(add(this.plot, "div", "call", { ...place, background }), { step, words });
-    }
+      const box = add(this.plot, "div", "call", { left: along(start), width: `calc(${along(end - start)} - 1px)`, ...band(level), background });
+      Object.assign(box, { step, words: index ? `${words} ${rows[level][3]}` : words });
+    });
     for (const tick of generations) add(this.plot, "div", "generation", { left: along(tick) });
-    add(this.plot, "span", "note", { maxWidth: `max(${along(boxes[0][2])}, 6.5em)` }, note);
     this.now = add(this.plot, "div", "now");
     this.tip = add(root, "div", "tip");
     this.tip.role = "tooltip";
