@@ -35,6 +35,7 @@ class Entry(NamedTuple):
     title: str
     question: str
     defaults: dict[str, str]
+    preview: dict[str, str]  # what differs in the small run with which it opens
 
     def form(self) -> dict[str, str]:
         """The text of each field, in the order of `LABELS`."""
@@ -48,30 +49,35 @@ CATALOGUE = {
         "How far above the ground state does one local search end? The paper finds 5.1%, 6.0% and 6.2% on "
         "large lattices in 2, 3 and 4 dimensions, and over 20% when spins flip one at a time.",
         {"2": "8, 16, 32", "3": "4, 6, 8", "4": "3, 4", "samples": "5"},
+        {"2": "8, 12, 16", "3": "4, 5, 6", "samples": "3"},
     ),
     "generations": Entry(
         "Generations",
         "How does a population evolve? In the paper’s case, 12³ with M = 1,000, the mean energy falls fast "
         "while the size holds, and then the size collapses. A larger M adds only a few generations.",
         {"3": "12", "populations": "10, 100, 1000", "samples": "2"},
+        {"3": "6", "populations": "10, 30, 100"},
     ),
     "probability": Entry(
         "Finding the ground state",
         "How large must M be? The paper finds that a run succeeds with probability p = 1 − exp(−M/a), where "
         "a depends on the instance. Here M doubles until 90% of the runs agree on the lowest energy.",
         {"2": "10, 20", "3": "4, 6", "runs": "10", "samples": "7"},
+        {"2": "8, 12", "3": "4, 5", "samples": "3"},
     ),
     "timing": Entry(
         "Run time",
         "What does a run cost? The paper finds the time in proportion to the number of spins N times the "
         "population M.",
         {"3": "6, 8, 10", "populations": "10, 30, 100, 300", "samples": "4"},
+        {"3": "4, 6, 8", "populations": "10, 30, 100", "samples": "2"},
     ),
     "energy": Entry(
         "Energy",
         "How does the ground-state energy per spin settle as the lattice grows? The instances differ less "
         "and less, and in 3D their mean nears the −1.6977 published for 10³.",
         {"3": "3, 4, 5, 6", "samples": "40"},
+        {"3": "3, 4, 5", "samples": "12"},
     ),
     "domain-wall": Entry(
         "Domain wall",
@@ -79,6 +85,7 @@ CATALOGUE = {
         "energy scales as L to the power θ. In 2D θ is negative, so large walls are cheap "
         "and any heat destroys the order.",
         {"2": "4, 8, 16", "samples": "50"},
+        {"2": "4, 6, 10", "samples": "20"},
     ),
 }
 

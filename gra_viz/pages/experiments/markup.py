@@ -17,7 +17,7 @@ HINT = "Bars are one standard error. Pale dots are samples: click one to explore
 
 def controls(view: ExperimentState) -> Parts:
     empty = "Press Run, or open the results of a study."
-    if view.running or view.focus:
+    if view.running or view.focus or view.previewing:
         empty = "Drawing…" if view.focus else "Measuring the first sample…"
     return {
         "tabs": tabs(
@@ -65,6 +65,8 @@ def _status(view: ExperimentState) -> Content:
         waiting = " The server is busy, so they may be slow." * view.waiting
         bar = tag("progress", aria_label="Samples", value=done, max=total)
         return bar + tag("p", f"{done:,} of {total:,} samples.{waiting}")
+    if view.results and view.previewing:
+        return tag("p", f"This is a small run of {done:,} samples. Press Run for the settings above.")
     if view.results:
         return tag("p", f"{'Finished' if done == total else 'Stopped'}: {done:,} of {total:,}.")
     return None

@@ -13,6 +13,7 @@ import param
 from gra_viz.pages.experiments import catalogue, charts, markup
 from gra_viz.pages.experiments.catalogue import CATALOGUE
 from gra_viz.pages.experiments.measurement import Measurement
+from gra_viz.pages.experiments.preview import preview
 from gra_viz.pages.experiments.state import ExperimentState
 from gra_viz.plots.studies.figures import Focus
 from gra_viz.render.html import source
@@ -54,7 +55,7 @@ class ExperimentsPage(Page):
             "lattice": lambda text: self._look_at(lattice=text),
             "sample": lambda text: self._look_at(sample=text),
             "open": lambda _: self._open_sample(self._view.focus),
-            "resize": lambda report: setattr(self, "font", reported_font(report)),
+            "resize": self._resize,
             "dismiss": lambda _: self.notify(""),
         }
         self.sheet = Sheet(
@@ -94,6 +95,19 @@ class ExperimentsPage(Page):
             self._view = self._views[name]
             self.notify("")
             self._redraw(clear=True)
+            self._start(self._preview(self._view))
+
+    def _resize(self, report: dict[str, Any]) -> None:
+        """The first report says that the page is on show."""
+        self.font = reported_font(report)
+        self._start(self._preview(self._view))
+
+    async def _preview(self, view: ExperimentState) -> None:
+        if view.previewing and not view.results:
+            results = await preview(view.name)
+            if view.previewing and not view.results:
+                view.update(results)
+                self._redraw()
 
     def _look_at(self, lattice: str | None = None, sample: str | None = None) -> None:
         try:

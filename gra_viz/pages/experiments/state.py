@@ -21,10 +21,12 @@ class ExperimentState:
     files: dict[int, str] = field(default_factory=dict)  # by dimension, where the results were opened
     running: bool = False
     waiting: bool = False  # for one of the server's threads
+    previewing: bool = True  # until the visitor runs it or opens a file
     _picked: Focus | None = None
 
     def begin(self, results: list[Results]) -> None:
         self.results, self.files, self.running, self._picked = results, {}, True, None
+        self.previewing = False
 
     def update(self, results: list[Results]) -> None:
         self.results, self.waiting = results, False
@@ -39,6 +41,7 @@ class ExperimentState:
         others = [other for other in self.results if other.study.dim in self.files.keys() - {dim}]
         self.results = sorted([*others, results], key=lambda each: each.study.dim)
         self.files, self._picked = self.files | {dim: name}, None
+        self.previewing = False
 
     def lattices(self) -> dict[str, Focus]:
         """The first sample of each lattice, by the lattice's name."""
