@@ -16,6 +16,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import panel as pn
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
 from panel.io import document
@@ -59,6 +60,28 @@ def send_without_delay(doc: Any) -> None:
     with suppress(AttributeError, AssertionError):  # This is not Tornado's socket, or it has closed.
         for connection in doc.session_context.session._subscribed_connections:
             connection._socket.set_nodelay(True)
+
+
+@cache
+def remember_defaults() -> None:
+    """Bokeh 3.8 and later look up and validate a property's default again each time that it is read.
+
+    Opening a page reads thousands. A plain value that no theme overrides is the same for all models of a class.
+    """
+    look_up = PropertyDescriptor._get_default
+    known: dict[tuple[type, str], object] = {}
+
+    def get_default(descriptor: Any, model: Any) -> Any:
+        if (themed := model.themed_values()) and descriptor.name in themed:
+            return look_up(descriptor, model)
+        if (key := (type(model), descriptor.name)) in known:
+            return known[key]
+        default = look_up(descriptor, model)
+        if isinstance(default, str | int | float | None) and not descriptor.has_unstable_default(model):
+            known[key] = default
+        return default
+
+    PropertyDescriptor._get_default = get_default
 
 
 def is_loaded(extension: Any) -> bool:

@@ -6,6 +6,8 @@ from pathlib import Path
 import holoviews
 import panel
 import pytest
+from bokeh import models
+from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.server.connection import ServerConnection
 from bokeh.server.session import ServerSession
 from bokeh.server.views.ws import WSHandler
@@ -77,3 +79,16 @@ def test_an_extension_still_says_whether_it_is_loaded(extension):
 def test_panels_script_still_has_what_ours_patches(name):
     assert name in compat.SCRIPT.read_text(encoding="utf-8")
     assert name in Path(panel.__file__).with_name("dist").joinpath("panel.min.js").read_text(encoding="utf-8")
+
+
+def test_remembered_defaults_respect_themes_classes_and_containers():
+    compat.remember_defaults()
+    assert PropertyDescriptor._get_default.__module__ == compat.__name__
+    for _ in range(2):  # The second round finds them remembered.
+        plain, themed = models.Plot(), models.Plot()
+        themed.apply_theme({"min_border": 77})
+        assert (plain.min_border, themed.min_border) == (5, 77)
+        assert (plain.width, models.Div().width) == (600, None)
+        plain.tags.append("mine")
+        assert themed.tags == []
+    assert "self._get_default(" in inspect.getsource(PropertyDescriptor._get)

@@ -13,18 +13,23 @@ from gra_viz import compat
 from gra_viz.render.html import source
 from gra_viz.ui.sheet import Action
 
+STATIC = Path(__file__).with_name("static")
+
 
 class Browser(compat.Component):
-    """Lives in a slot of the app's sheet, and calls the actions "ready", "key", "copied" and "painted"."""
+    """Lives in the app's sheet, and calls the actions "ready", "key", "travel", "copied" and "painted"."""
 
     owns_page = param.Boolean(
         doc="False inside a notebook or another app, whose address and keys are not ours."
     )
     keys = param.List()
     query = param.String(doc="The link to what is on show, without its question mark.")
-    frame = param.List(doc="A count, the step's address, and whether to report that it has been painted.")
+    frame = param.List(
+        doc="A count, the step's address, whether to report its painting, and the latest travel that it follows."
+    )
+    memory = param.Dict(default={}, doc="What the tab sends back with its next “ready”, after a reload.")
 
-    _esm = str(source(compat.SCRIPT, Path(__file__).with_name("static") / "browser.js"))
+    _esm = str(source(compat.SCRIPT, STATIC / "address.js", STATIC / "browser.js"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(margin=0, width=0, height=0, **options)

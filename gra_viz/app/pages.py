@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import importlib
+from dataclasses import replace
 from typing import Any
 
 import panel as pn
+import param
 
 from gra_viz.page_registry import HOME, PAGES
 from gra_viz.pages.explorer.session import Session
@@ -13,10 +15,13 @@ from gra_viz.pages.workbench.bench import Bench
 from gra_viz.ui import pools
 
 
-class Pages:
+class Pages(param.Parameterized):
     """The slots of the registry's pages, and those of them that have been built."""
 
+    workbench = param.Parameter(doc="Its state at the latest edit, without the history. It opens on that.")
+
     def __init__(self, session: Session) -> None:
+        super().__init__()
         self._session = session
         self._built: dict[str, Any] = {}
         self.slots = {
@@ -28,7 +33,8 @@ class Pages:
 
     @property
     def bench(self) -> Bench | None:
-        return self._built["workbench"].bench if "workbench" in self._built else None
+        holder = self._built.get("workbench", self.workbench)
+        return None if holder is None else holder.bench
 
     async def set_bench(self, bench: Bench) -> None:
         (await self._page("workbench")).bench = bench
@@ -59,5 +65,15 @@ class Pages:
         if name not in self._built:
             page = getattr(module, entry.name)(self._session.open)
             page.dark = self._session.theme == "dark"
+            if name == "workbench":
+                self._keep_edits(page)
             self._built[name], self.slots[name].objects = page, [page]
         return self._built[name]
+
+    def _keep_edits(self, page: Any) -> None:
+        def keep(_: object) -> None:
+            self.workbench = replace(page.state, past=(), future=(), status="")
+
+        if self.workbench:
+            page.resume(self.workbench)
+        page.param.watch(keep, "bench")

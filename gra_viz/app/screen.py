@@ -23,6 +23,7 @@ class Screen:
         self._frame = 0
         self._shown = asyncio.Event()
         self._awaited = 0
+        self.travels = 0  # how many presses of Back and Forward the state has followed
 
     def connect(
         self,
@@ -60,12 +61,12 @@ class Screen:
 
     async def _draw(self) -> None:
         session = self._explorer.session
-        link = session.run and session.link
+        link, travels = session.run and session.link, self.travels
         parts, states = self._controls()
         show = await self._explorer.compose(self._sheet)
         with self._sheet.batch():
             self._sheet.write(parts | show(), states)
             if link:
                 self._frame += 1
-                frame = [self._frame, link.step, self._awaited > 0]
+                frame = [self._frame, link.step, self._awaited > 0, travels]
                 self._browser.param.update(query=links.to_query(link), frame=frame)

@@ -9,11 +9,12 @@ from pathlib import Path
 from weakref import WeakSet
 
 import panel as pn
+from bokeh.settings import settings as bokeh_settings
 from panel.io.resources import BASE_TEMPLATE
 
 from gra_viz.app.shell import Shell
 from gra_viz.app.warm_up import warm_up
-from gra_viz.compat import admit_own_pages
+from gra_viz.compat import admit_own_pages, remember_defaults
 from gra_viz.lesson.stops import BUILT_IN
 from gra_viz.runs.presets import DEFAULT
 from gra_viz.runs.settings import File, Settings
@@ -35,7 +36,14 @@ PAGE = BASE_TEMPLATE.environment.from_string(
 _open: WeakSet[Shell] = WeakSet()
 
 
-def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = BUILT_IN) -> Shell:
+def page(
+    file: File | None = None,
+    settings: Settings = DEFAULT,
+    lesson: Path = BUILT_IN,
+    *,
+    population: int | None = None,
+    room: str = "",
+) -> Shell:
     warm_up()
     _tune_process()
     admit_own_pages()
@@ -43,7 +51,7 @@ def page(file: File | None = None, settings: Settings = DEFAULT, lesson: Path = 
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = PAGE
-    shell = Shell(file, settings, lesson, owns_page=True)
+    shell = Shell(file, settings, lesson, owns_page=True, population=population, room=room)
     _open.add(shell)
     return shell
 
@@ -56,6 +64,9 @@ def close_all() -> None:
 
 @cache
 def _tune_process() -> None:
+    # Every visitor gets the same models, so checking them again for each finds nothing new.
+    bokeh_settings.perform_document_validation = False
+    remember_defaults()
     # A thread that runs Python holds the GIL this long each time the event loop asks for it back. At the
     # default of 5 ms, one visitor's Continue would slow everyone's steps several times over.
     sys.setswitchinterval(0.0005)

@@ -11,40 +11,48 @@ from gra_viz.app import saved_runs
 from gra_viz.app.browser import Browser
 from gra_viz.app.pages import Pages
 from gra_viz.pages.explorer.session import Session
-from gra_viz.render.html import Content, join, tag
+from gra_viz.render.html import join, tag
 from gra_viz.runs.links import Link
 from gra_viz.runs.settings import File
 from gra_viz.scenes.views import BESIDE, VIEWS
 from gra_viz.ui import pools
-from gra_viz.ui.controls import button, file_input, uploaded
+from gra_viz.ui.controls import button, file_input, select, uploaded
 from gra_viz.ui.sheet import Action
+from solver import Step
+from solver.arrays import Spins
+from solver.formats.spins import spins_csv
 from solver.runtime.result import Generation
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "csv": "text/csv", "html": "text/html"}
 
 
-def _figure_row(name: str) -> Content:
-    title = VIEWS[name].title
-    return tag("span", title), (
-        button(kind.upper(), "figure", f"{name}.{kind}", name=f"{title} as {kind.upper()}")
-        for kind in ("png", "svg")
-    )
-
-
+FIGURES = {name: view.title for name, view in VIEWS.items() if name not in BESIDE}
 MENU = join(
+    tag("div", css="room", data_part="room"),
     tag(
         "div",
-        button("Copy link", "copy_link", css="primary"),
+        button("Copy link", "copy_link", css="primary wide"),
         button("Save run", "save"),
         file_input("Open a saved run", "open_saved"),
-        button("Offline page (HTML)", "offline"),
+        button("Spins (CSV)", "spins", title="The best configuration on show"),
         button("History (CSV)", "history"),
+        button("Offline page (HTML)", "offline"),
         button("Python snippet", "snippet"),
         css="list",
     ),
-    tag("h2", "Figures"),
-    tag("div", (_figure_row(name) for name in VIEWS if name not in BESIDE), css="grid"),
+    tag("h2", "Figure"),
+    tag(
+        "div",
+        select("View to download", "figure_view", FIGURES, None),
+        (button(kind.upper(), "figure", kind) for kind in ("png", "svg")),
+        css="grid",
+    ),
 )
+
+
+def best_spins(step: Step) -> Spins:
+    """The lowest of a step's configurations, on the original sites."""
+    return step.lift(step.configurations[step.energies.argmin()])
 
 
 def history_csv(history: Sequence[Generation]) -> str:
@@ -79,15 +87,21 @@ class Share:
 
     def __init__(self, session: Session, browser: Browser, pages: Pages) -> None:
         self._session, self._browser, self._pages = session, browser, pages
+        self._view = next(iter(FIGURES))
         downloads = {
             "save": self._save,
             "offline": self._offline,
+            "spins": self._spins,
             "history": self._history,
             "snippet": self._snippet,
             "figure": self._figure,
         }
         self.actions: dict[str, Action] = {name: self._starter(work) for name, work in downloads.items()}
         self.actions["open_saved"] = lambda value: session.tasks.start(self._open(value))
+        self.actions["figure_view"] = self._choose_view
+
+    def _choose_view(self, name: str) -> None:
+        self._view = name if name in FIGURES else self._view
 
     def _starter(self, work: Callable[[Any], Any]) -> Action:
         async def download(value: Any) -> None:
@@ -121,6 +135,13 @@ class Share:
             await self._pages.set_bench(saved.bench)
         self._session.open(saved.link, notice="\n".join(saved.notices))
 
+    async def _spins(self, _: object) -> tuple[str, str]:
+        run, solved, step = self._session.run, self._session.solved, self._session.moment.step
+        text = await pools.quick.run(
+            lambda: spins_csv(run.instance, solved.spins if solved else best_spins(step))
+        )
+        return "gra-spins.csv", text
+
     async def _history(self, _: object) -> tuple[str, str]:
         run = self._session.run
         outline = run.outline or await pools.heavy.run(
@@ -133,7 +154,7 @@ class Share:
         return "gra_step.py", await run.pool.run(snippet, self._session.link, run.file)
 
     async def _figure(self, value: str) -> tuple[str, bytes]:
-        view, _, kind = str(value).partition(".")
+        view, kind = self._view, "svg" if value == "svg" else "png"
         session, moment = self._session, self._session.moment
 
         def draw() -> bytes:

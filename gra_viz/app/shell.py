@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import secrets
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,9 @@ import panel as pn
 
 from gra_viz import compat
 from gra_viz.app.browser import Browser
+from gra_viz.app.keepsakes import Keepsake, keepsakes
 from gra_viz.app.pages import Pages
+from gra_viz.app.room import invitation
 from gra_viz.app.screen import Screen
 from gra_viz.app.share import MENU, Share
 from gra_viz.lesson.stops import BUILT_IN
@@ -36,7 +40,11 @@ CSS = source(STATIC / "app.css") + explorer_page.CSS
 
 
 class Shell(pn.viewable.Viewer):
-    """One visitor's app. `owns_page` gives it the whole window, the address bar and the keyboard."""
+    """One visitor's app. `owns_page` gives it the whole window, the address bar and the keyboard.
+
+    An address without a query opens with `population`, if that is given; a link that names none has that of
+    `settings`. `room` is the address to hand out.
+    """
 
     def __init__(
         self,
@@ -44,11 +52,16 @@ class Shell(pn.viewable.Viewer):
         settings: Settings = DEFAULT,
         lesson: Path = BUILT_IN,
         owns_page: bool = False,
+        *,
+        population: int | None = None,
+        room: str = "",
     ) -> None:
         super().__init__()
         if file:
             files.keep(settings.file, file)
-        self._default, self._started = settings, False
+        self._default, self._started, self._travelled = settings, False, 0
+        self._bare = replace(settings, population=population or settings.population)
+        self._secret = secrets.token_urlsafe()
         self.screen = screen = Screen()
         self.explorer = explorer = explorer_page.ExplorerPage(screen.painted, screen.refresh, lesson)
         self.session = session = explorer.session
@@ -59,6 +72,7 @@ class Shell(pn.viewable.Viewer):
         self.browser.actions = {
             "ready": self._ready,
             "key": lambda key: keys[key](),
+            "travel": lambda travel: session.tasks.start(self._travel(travel)),
             "painted": screen.acknowledge,
             "copied": sharing.copied,
         }
@@ -80,6 +94,7 @@ class Shell(pn.viewable.Viewer):
             **size,
         )
         self.sheet.write(*self._controls())
+        self.sheet.write({"room": room and invitation(room)})
         screen.connect(explorer, self.sheet, self.browser, self._controls)
         if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
             pn.state.on_session_destroyed(lambda _: self.close())
@@ -98,7 +113,7 @@ class Shell(pn.viewable.Viewer):
             self.session.tasks.start(self._start(page))
 
     async def _start(self, page: dict[str, Any]) -> None:
-        session, lesson, loaded = self.session, self.explorer.lesson, asyncio.Event()
+        session, loaded = self.session, asyncio.Event()
         # With --num-threads, Panel calls this on another thread.
         pn.state.onload(partial(asyncio.get_running_loop().call_soon_threadsafe, loaded.set))
         await loaded.wait()
@@ -106,7 +121,13 @@ class Shell(pn.viewable.Viewer):
             compat.send_without_delay(pn.state.curdoc)
             session.tasks.start(self._close_with_tab())
         session.theme = "dark" if page["dark"] else "light"
-        link, notices = links.from_query(str(page["query"]), self._default)
+        if self.browser.owns_page:
+            self._resume(page.get("memory") or {})
+        await self._open(str(page["query"]))
+
+    async def _open(self, query: str) -> None:
+        session, lesson = self.session, self.explorer.lesson
+        link, notices = links.from_query(query, self._default if query else self._bare)
         link, more = lesson.admit(link)
         if link.view.lesson and not link.step:  # This link names only a stop.
             lesson.go(link.view.lesson)
@@ -114,6 +135,38 @@ class Shell(pn.viewable.Viewer):
             await asyncio.wait([session.open(link, notice="\n".join(notices + more))])
             if session.run is None:  # The link's problem could not be made.
                 session.open(links.Link(self._default), notice=session.notice)
+
+    async def _travel(self, travel: dict[str, Any]) -> None:
+        """Follow the browser's Back or Forward. Travels that overtake one another end at the last."""
+        session, query, count = self.session, str(travel["query"]), int(travel["count"])
+        alone, self._travelled = self._travelled == self.screen.travels, count
+        try:
+            link, _ = links.from_query(query, self._default)
+            here = replace(link, view=replace(link.view, page=session.view.page))
+            if alone and session.run and session.link == here:
+                session.view = link.view  # Only the page differs, so the run stays as it is.
+            else:
+                await self._open(query)
+        finally:
+            if count == self._travelled:
+                self.screen.travels = count
+                self.screen.refresh()
+
+    def _resume(self, memory: dict[str, Any]) -> None:
+        """Take up what this tab had before a reload. It gets a new secret, as a duplicate of it may be open."""
+        session, uploads = self.session, self.explorer.uploads
+        session.projector = memory.get("projector") is True
+        chosen = {"projector": session.projector, "secret": self._secret}
+        if memory.get("theme") in ("light", "dark"):
+            session.theme = chosen["theme"] = memory["theme"]
+        self.browser.memory = chosen
+
+        def keep(_: object) -> None:
+            keepsakes.put(self._secret, Keepsake(uploads.upload, self._pages.workbench))
+
+        uploads.param.watch(keep, "upload")
+        self._pages.param.watch(keep, "workbench")
+        uploads.upload, self._pages.workbench = keepsakes.get(str(memory.get("secret")))
 
     async def _close_with_tab(self) -> None:
         """The server itself takes half a minute to discard a session whose tab has gone."""
@@ -125,8 +178,10 @@ class Shell(pn.viewable.Viewer):
     def _toggle(self, what: str) -> None:
         if what == "theme":
             self.session.theme = "light" if self.session.theme == "dark" else "dark"
+            self.browser.memory = self.browser.memory | {"theme": self.session.theme}
         else:
             self.session.projector = not self.session.projector
+            self.browser.memory = self.browser.memory | {"projector": self.session.projector}
 
     def _controls(self) -> tuple[Parts, dict[str, object]]:
         session, view = self.session, self.session.view

@@ -39,7 +39,11 @@ def explore(
     port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="0 takes any free port.")] = 5006,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
     room: Annotated[
-        bool, typer.Option("--room", help="Let anyone on your network in, and print the address to hand out.")
+        bool,
+        typer.Option(
+            "--room",
+            help="Let anyone on your network in, and print the address to hand out, with its QR code.",
+        ),
     ] = False,
     lesson: Annotated[Path | None, typer.Option(metavar="FILE", help="A lesson file of your own.")] = None,
     print_lesson: Annotated[
@@ -60,7 +64,7 @@ def explore(
         return
 
     from gra_viz.app import warm_up
-    from gra_viz.runs.presets import starting_settings
+    from gra_viz.runs.presets import starting_settings, suitable_population
     from gra_viz.runs.settings import File
     from solver import Refusal
 
@@ -70,6 +74,7 @@ def explore(
             instance = drawable(file, read_instance(file, convention, maximize, problem, encoding))
             opened = File(Path(file).name, instance, problem)
         settings = starting_settings(opened, population, seed)
+        suitable = suitable_population(opened.instance) if opened and population is None else None
 
         warm_up.warm_up()
 
@@ -93,8 +98,13 @@ def explore(
             ExitCode.BAD_OPTION,
         )
     others = room_addresses() if room else []
+    handouts = [f"http://{host}:{port}/" for host in others]
     server = panel.serve(
-        {"/": lambda: serving.page(opened, settings, lesson or BUILT_IN)},
+        {
+            "/": lambda: serving.page(
+                opened, settings, lesson or BUILT_IN, population=suitable, room=handouts[0] if room else ""
+            )
+        },
         address=address,
         port=port,
         title=serving.TITLE,
@@ -106,12 +116,25 @@ def explore(
     server.start()
     print(f"gra-viz is at http://localhost:{port}/  (Ctrl-C stops it)", flush=True)
     if room:
-        print("Hand out:", " or ".join(f"http://{host}:{port}/" for host in others), flush=True)
+        print("Hand out:", " or ".join(handouts), flush=True)
+        print_code(handouts[0])
     if not no_browser:
         webbrowser.open(f"http://localhost:{port}/")
     with suppress(KeyboardInterrupt):
         server.io_loop.start()
     serving.close_all()
+
+
+def print_code(address: str) -> None:
+    """Print the address as a QR code, in colours that do not depend on the terminal's own."""
+    from gra_viz.app.room import terminal_code
+    from gra_viz.cli.console import as_printed
+
+    if as_printed(code := terminal_code(address, blocks=True)) == code:
+        for line in code.splitlines():
+            typer.secho(line, fg="bright_white", bg="black")
+    else:
+        typer.echo(terminal_code(address, blocks=False))
 
 
 def room_addresses() -> list[str]:

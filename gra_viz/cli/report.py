@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from typing import TYPE_CHECKING
 
@@ -34,15 +32,9 @@ def as_json(result: Result, seconds: float) -> str:
 
 
 def as_csv(result: Result) -> str:
-    from solver.formats.files import protect_cell
+    from solver.formats.spins import spins_csv
 
-    out = io.StringIO()
-    out.write("label,spin,x\n")
-    csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(
-        (protect_cell(label), spin, (spin + 1) // 2)
-        for label, spin in zip(result.instance.labels, result.spins.tolist(), strict=True)
-    )
-    return out.getvalue()
+    return spins_csv(result.instance, result.spins)
 
 
 def as_text(result: Result, seconds: float) -> str:

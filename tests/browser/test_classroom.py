@@ -24,8 +24,10 @@ CLIPPED = """root => {
 }"""
 
 
-def download(app, name):
+def download(app, name, view=None):
     app.press("Share")
+    if view:
+        app.page.get_by_label("View to download").select_option(label=view)
     with app.page.expect_download(timeout=90_000) as started:
         app.press(name)
     return Path(started.value.path()).read_bytes()
@@ -123,12 +125,14 @@ def test_downloads(visit):
     run, names = stepper(app), {}
     exec(download(app, "Python snippet"), names)
     assert names["step"] == run.current
+    spins = [int(row["spin"]) for row in csv.DictReader(io.StringIO(download(app, "Spins (CSV)").decode()))]
+    assert run.instance.energy(spins) == pytest.approx(run.current.energies.min())
     rows = list(csv.DictReader(io.StringIO(download(app, "History (CSV)").decode())))
     assert [(int(row["size"]), float(row["best"])) for row in rows] == [
         (row.size, row.best) for row in run.finish().history
     ]
-    assert download(app, "Signature clusters as PNG").startswith(b"\x89PNG")
-    assert b"<svg" in download(app, "Generations as SVG")
+    assert download(app, "PNG").startswith(b"\x89PNG")
+    assert re.search(b"(?s)<svg.*Generations", download(app, "SVG", "Generations"))
     assert 100_000 < len(download(app, "Offline page (HTML)")) < 10_000_000
 
 

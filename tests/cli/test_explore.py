@@ -4,11 +4,14 @@ import socket
 from types import SimpleNamespace
 from unittest.mock import MagicMock
 
+import numpy as np
 import panel
 import psutil
 import pytest
+import zxingcpp
 from typer.testing import CliRunner
 
+from gra_viz.app import serving
 from gra_viz.cli import app
 from gra_viz.pages.explorer.lesson_panel import checked_lesson
 
@@ -77,3 +80,25 @@ def test_a_port_in_use_is_named():
         result = explore("--port", taken.getsockname()[1])
     assert result.exit_code == 2
     assert "choose another with --port" in result.output
+
+
+def test_the_room_s_code_can_be_read_from_the_terminal(serve):
+    lines = [line for line in explore("--room").output.splitlines() if "█" in line or "▀" in line]
+    light = np.array([[mark in half for mark in line] for line in lines for half in ("█▀", "█▄")])
+    (code,) = zxingcpp.read_barcodes(np.kron(light, np.full((6, 6), 255)).astype(np.uint8))
+    assert code.text == "http://192.0.2.7:5006/"
+    assert "█" not in explore().output
+
+
+def test_a_file_opens_with_a_population_for_its_size_unless_one_is_given(serve, tmp_path, monkeypatch):
+    monkeypatch.setattr(serving, "page", page := MagicMock())
+    for spins, options, bare, linked in (
+        (1600, [], 60, 12),
+        (20_000, [], 49, 12),
+        (9, [], 12, 12),
+        (1600, ["--population", 7], None, 7),
+    ):
+        (tmp_path / "problem").write_text(f"{spins} 1\n1 2 1\n")
+        explore(tmp_path / "problem", *options)
+        serve.call_args.args[0]["/"]()
+        assert (page.call_args.kwargs["population"], page.call_args.args[1].population) == (bare, linked)

@@ -39,7 +39,7 @@ for query in ("view=plain", "plain=1"):
     assert not notices and query in links.to_query(link)
     header = join(cards.compose(cards.Showing(moment, link.view), easel, "light")[1]["graph_header"])
     assert re.search('aria-pressed="true"[^>]*>Plain<.*plain 1.0.1', header), header
-assert "Plain as SVG" in MENU
+assert ">Plain</option>" in MENU
 assert b"plain 1.0.1" in figure_bytes(moment, "plain", "svg")
 assert plots.view(run, "plain").opts.get().kwargs["title"] == "Plain: plain 1.0.1"
 """

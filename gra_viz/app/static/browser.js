@@ -30,15 +30,10 @@ export function render({ model, el, view }) {
   const listen = (name, handler, on = window) => on.addEventListener(name, handler, { signal: stop.signal });
   const sheet = el.getRootNode().host.closest(".gra");
 
-  let rewriting;
-  model.on("query", () => {
-    if (!model.owns_page || rewriting) return;
-    // Browsers refuse more than a few rewrites a second.
-    rewriting = setTimeout(() => {
-      history.replaceState(null, "", address());
-      rewriting = undefined;
-    }, 350);
-  });
+  if (model.owns_page) {
+    followAddress(model, send, listen);
+    model.on("memory", () => remember(model.memory));
+  }
   model.on("frame", () => {
     const [number, step, wanted] = model.frame;
     stopEchoes();
@@ -89,5 +84,6 @@ export function render({ model, el, view }) {
   send("ready", {
     query: model.owns_page ? location.search.slice(1) : "",
     dark: matchMedia("(prefers-color-scheme: dark)").matches,
+    memory: model.owns_page ? recall() : {},
   });
 }

@@ -72,6 +72,16 @@ class WorkbenchPage(Page):
         self.param.watch(self._given, "bench")
         self.param.watch(self.redraw.request, "dark")
 
+    @property
+    def state(self) -> WorkbenchState:
+        return self._state
+
+    def resume(self, state: WorkbenchState) -> None:
+        """Go on from where an earlier page was."""
+        self._state = self._shown = state
+        self.bench = state.bench
+        self.redraw.request()
+
     def _actions(self) -> dict[str, Action]:
         typed = self._typed
         changes: dict[str, Callable[[WorkbenchState, Any], WorkbenchState]] = {
