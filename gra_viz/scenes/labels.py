@@ -76,6 +76,12 @@ def name_regions(board: Board, owner: Integers, name: Callable[[int], str]) -> l
     distance = np.hypot(x - aim_x[label], y - aim_y[label])
     fits = fits[np.lexsort((distance[fits].round(6), label[fits]))]
     best = fits[np.unique(label[fits], return_index=True)[1]]
+    if not board.geometry.lattice:  # Its cells stand in no rows, so both ends of each name are tried.
+        ends = [[board.hit(x[n] + side * half[n], y[n]) for side in (-1, 1)] for n in best.tolist()]
+        under = np.array([[owner[end.items[0]] if end else -1 for end in pair] for pair in ends]).reshape(
+            -1, 2
+        )
+        best = best[(under == roomy[label[best], None]).all(axis=1)]
     names = [names[index] for index in label[best].tolist()]
     written = write_apart(board.picture, x[best], y[best], names, size, palette.OUTLINE)
     return [names[index] for index in np.flatnonzero(written).tolist()]

@@ -43,7 +43,7 @@ def pixels(png):
 @pytest.mark.parametrize(
     ("view", "expected"),
     [
-        ("clusters", {"parent 1", "cluster edge"}),
+        ("clusters", {"parent 1", "B2: signature B, piece 2"}),
         ("graph", {"> 0", "< 0"}),
         ("search", {"seed", "spins in the cluster", "gain"}),
         ("gain", {"spins in the cluster", "gain"}),

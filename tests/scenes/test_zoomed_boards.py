@@ -116,7 +116,7 @@ def test_labels_never_overlap_and_a_name_lies_on_its_own_cluster(name):
         assert touch.sum() == len(texts), (viewport, scale)
         assert (x - width / 2).min() >= 0
         assert (x + width / 2).max() <= viewport.width
-        for (x, y, text, _), half in zip(texts, width / 2 * bool(level.geometry.lattice), strict=True):
+        for (x, y, text, _), half in zip(texts, width / 2, strict=True):
             if text in level.names:
                 names += 1
                 for end in (x - half, x + half):
