@@ -11,6 +11,7 @@ import numpy as np
 
 from gra_viz.runs import limits
 from solver import Instance
+from solver.arrays import Floats
 from solver.errors import Refusal
 from solver.problem.conventions import CONVENTIONS
 from solver.problem.instance import Lattice, Objective
@@ -30,6 +31,7 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         and {"shape": list(instance.lattice.shape), "periodic": instance.lattice.periodic},
         "objective": asdict(instance.objective),
         "description": instance.description,
+        **({} if instance.positions is None else {"positions": np.asarray(instance.positions).tolist()}),
     }
 
 
@@ -42,7 +44,7 @@ def instance_from_json(data: Any) -> Instance:
         if len(set(labels)) < len(labels):
             raise Refusal("two spins have the same label")
         objective = data["objective"]
-        return Instance.from_arrays(
+        instance = Instance.from_arrays(
             first,
             second,
             _list(data, "couplings", (int, float)),
@@ -58,6 +60,8 @@ def instance_from_json(data: Any) -> Instance:
             ),
             description=str(data["description"])[:1000],
         )
+        instance.positions = _positions(data, len(labels))
+        return instance
     except KeyError as error:
         raise Refusal(f"the instance lacks {error}") from None
     except (TypeError, OverflowError, RecursionError) as error:
@@ -69,6 +73,15 @@ def _list(data: Any, name: str, kinds: tuple[type, ...]) -> list[Any]:
     if not isinstance(values, list) or not all(isinstance(value, kinds) for value in values):
         raise TypeError(f"{name} must be a list of {kinds[-1].__name__} values")
     return values
+
+
+def _positions(data: Any, size: int) -> Floats | None:
+    if data.get("positions") is None:
+        return None
+    pairs = _list(data, "positions", (list,))
+    if len(pairs) != size or any(len(pair) != 2 for pair in pairs):
+        raise Refusal(f"positions must be {size:,} pairs of numbers, one for each spin")
+    return np.array([[finite_number("a position", part) for part in pair] for pair in pairs])
 
 
 def _lattice(data: Any, size: int) -> Lattice | None:

@@ -17,6 +17,7 @@ from solver.formats.names import parse_labels
 from solver.formats.rows import Rows
 from solver.formats.table import named_terms
 from solver.problem.parts import Terms
+from solver.problem.positions import find_positions, named_positions
 
 _GML = re.compile(r'\s*+(?:(?:#.*+|[A-Za-z]++[ \t]++(?:"[^"]*+"|[0-9.]++))\s*+){0,50}+graph\s*+\[')
 _NODE = r"(\([^{}]*?\)|[^\s,;{]++)"
@@ -66,6 +67,7 @@ def read_edge_list(rows: Rows, ending: str) -> Listing:
     name, weight, notes = _weights(attributes, rows.lines.tolist())
     listing = bare_listing(terms._replace(weight=weight), rows.lines, "a networkx edge list", ending)
     listing.notes += remarks + notes
+    listing.positions = named_positions(terms.labels)
     if doubt := UNWEIGHTED if name is None else _DOUBT if name == "bias" else sign_in_doubt(name):
         listing.convention, listing.doubt = None, doubt
     return listing
@@ -147,14 +149,17 @@ def _listing(graph: Any, names: list[str], kind: str) -> Listing:
         first, second = first + list(site.values()), second + list(site.values())
         weight = np.append(weight, [_number(data.get(field, 0), field) for data in nodes])
         notes.append(f"fields or linear terms taken from the nodes' {quoted(field)}")
-    if unused := [key for key in keys if key != field]:
+    positions, used = find_positions(nodes, names)
+    if used:
+        notes.append(f"positions taken from the nodes' {listed(list(used))}")
+    if unused := [key for key in keys if key not in (field, *used)]:
         notes.append(f"attributes of nodes left out: {listed(unused)}")
     if offset := _number(graph.graph.pop("offset", 0), "offset"):
         notes.append(f"offset {offset:.15g} taken from the graph")
     if graph.graph:
         notes.append(f"attributes of the graph left out: {listed(list(graph.graph))}")
     terms = Terms(np.array(first, np.int64), np.array(second, np.int64), weight, labels, offset)
-    return Listing(terms, kind, doubt=_DOUBT, notes=notes)
+    return Listing(terms, kind, doubt=_DOUBT, notes=notes, positions=positions)
 
 
 def _weights(

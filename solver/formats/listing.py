@@ -35,6 +35,7 @@ class Listing:
     maximized: tuple[str, ...] = ()  # the conventions in which the file is to be maximized
     lines: Integers | None = None  # of each term
     notes: list[str] = field(default_factory=list)
+    positions: Floats | None = None  # of each spin
 
 
 @dataclass
@@ -133,6 +134,8 @@ def interpret(listing: Listing, convention: str | None, maximize: bool, limits: 
     except ValueError as error:
         raise FormatError(str(error)) from None
 
+    if listing.positions is not None and len(listing.positions) == instance.size:
+        instance.positions = listing.positions
     bonds = len(instance.graph.neighbour) // 2
     limits.check(bonds=bonds)
     if listed > bonds:

@@ -12,6 +12,7 @@ from solver.arrays import Floats
 from solver.errors import Refusal
 from solver.problem.conventions import count_mirrors_once, matrix_terms, to_ising, to_terms
 from solver.problem.parts import Hamiltonian, IsingForm, Terms
+from solver.problem.positions import find_positions
 from solver.validation import finite_number
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ def from_networkx(
 ) -> IsingForm:
     if not hasattr(graph, "is_directed"):
         raise TypeError(f"graph must be a networkx graph, not a {type(graph).__name__}")
-    notes = _check_attributes(graph, convention, weight, field)
+    positions, used = find_positions([data for _, data in graph.nodes(data=True)], list(graph))
+    notes = _check_attributes(graph, convention, weight, field, used)
     site = {node: index for index, node in enumerate(graph)}
     # dimod keeps a model's offset as an attribute of the graph object.
     constant = finite_number("the graph's offset", graph.graph.get("offset", getattr(graph, "offset", 0.0)))
@@ -47,10 +49,12 @@ def from_networkx(
             rows.append((site[one], site[other], value))
     terms = _terms(rows, list(site), constant)
     form = to_ising(_mirrors_once(terms, convention) if graph.is_directed() else terms, convention, maximize)
-    return form._replace(description=" ".join(notes))
+    return form._replace(description=" ".join(notes), positions=positions)
 
 
-def _check_attributes(graph: Any, convention: str, weight: str | None, field: str | None) -> list[str]:
+def _check_attributes(
+    graph: Any, convention: str, weight: str | None, field: str | None, used: tuple[str, ...]
+) -> list[str]:
     """Refuse a graph whose numbers stand under other names. Return a sentence for each that is passed over."""
     on_edges = _numeric_attributes(data for *_, data in graph.edges(data=True))
     on_nodes = _numeric_attributes(data for _, data in graph.nodes(data=True))
@@ -71,7 +75,7 @@ def _check_attributes(graph: Any, convention: str, weight: str | None, field: st
     if getattr(getattr(graph, "vartype", None), "name", "") == "BINARY" and convention != "qubo":
         raise Refusal(f"the graph is dimod's, over 0 and 1: its convention is 'qubo', not {convention!r}")
     notes = [f"The edges' attribute {name!r} is ignored." for name in on_edges if name != weight]
-    notes += [f"The nodes' attribute {name!r} is ignored." for name in on_nodes if name != field]
+    notes += [f"The nodes' attribute {name!r} is ignored." for name in on_nodes if name not in (field, *used)]
     if 0 < weighted < edges:
         notes.append(f"{edges - weighted:,} of the {edges:,} edges have no {weight!r} and count as 1.")
     return notes
@@ -98,6 +102,9 @@ def to_networkx(instance: Hamiltonian) -> networkx.Graph:
     graph.add_nodes_from(
         (label, {"field": h}) for label, h in zip(labels, instance.fields.tolist(), strict=True)
     )
+    if instance.positions is not None:
+        for label, (x, y) in zip(labels, np.asarray(instance.positions).tolist(), strict=True):
+            graph.nodes[label].update(x=x, y=y)
     bonds = zip(*(column.tolist() for column in instance.bonds), strict=True)  # type: ignore[attr-defined]
     graph.add_weighted_edges_from((labels[one], labels[other], coupling) for one, other, coupling in bonds)
     return graph

@@ -39,7 +39,11 @@ class Instance:
         lattice: The grid that the sites fill, if they fill one.
         objective: What the problem's author optimizes. By default it is the energy.
         description: A text that says where the instance came from, or how its file was read.
+        positions: Where to draw the spins, as an array of shape (N, 2) with y upwards, or None. They come from
+            a networkx graph or a file, may be assigned, and have no effect on a search.
     """
+
+    positions: Floats | None = None
 
     # A cut or a QUBO adds up its own terms, because a large penalty costs the Ising form its last digits.
     _terms: Terms | None = None
@@ -178,7 +182,8 @@ class Instance:
             field: The nodes' attribute that holds the fields, or None for no fields.
 
         Returns:
-            The instance, with the nodes as its labels.
+            The instance, with the nodes as its labels, and with `positions` if every node has a "pos", or an
+            "x" and a "y", or is named by two coordinates.
 
         Raises:
             Refusal: The numbers stand under another name, which the message gives, or one is not finite.
@@ -255,6 +260,7 @@ class Instance:
 
         Returns:
             A graph with J as each edge's "weight" and h as each node's "field", in the paper's sign.
+            Positions become the nodes' "x" and "y".
         """
         return conversions.to_networkx(self)
 
@@ -396,5 +402,5 @@ def _build(form: IsingForm) -> Instance:
         objective=form.objective,
         description=form.description,
     )
-    instance._terms = form.terms
+    instance._terms, instance.positions = form.terms, form.positions
     return instance

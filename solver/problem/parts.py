@@ -77,12 +77,14 @@ class IsingForm(NamedTuple):
     objective: Objective
     terms: Terms | None  # A cut or a QUBO keeps the terms in which it was stated.
     description: str = ""
+    positions: Floats | None = None
 
 
 class Hamiltonian(Protocol):
     """What a conversion reads from an instance."""
 
     offset: float
+    positions: Floats | None
 
     @property
     def size(self) -> int: ...
