@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 from functools import cached_property
@@ -9,8 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gra_viz.scenes.mosaic import REACH, Mosaic
+from gra_viz.scenes.placement import as_given, neighbours_near
+from gra_viz.scenes.topologies import recognize
 from solver.arrays import Floats, Integers
+from solver.errors import Refusal
 from solver.problem.instance import Instance, Lattice
+from solver.problem.positions import named_positions
+from solver.validation import real_array
 
 
 class Sides(NamedTuple):
@@ -24,22 +31,63 @@ class Sides(NamedTuple):
 
 
 class Geometry:
-    """A lattice lies flat, in slices beyond two dimensions. Any other graph keeps its neighbours near."""
+    """A lattice lies flat, in slices beyond two dimensions. Any other graph is a `mosaic` of cells."""
 
     def __init__(self, instance: Instance, lattice: Lattice | None = None) -> None:
         self.instance = instance
-        self.lattice = lattice or instance.lattice or find_lattice(instance)
+        self.lattice = lattice or instance.lattice
+        positions = None if self.lattice else _usable_positions(instance)
+        if not self.lattice and (found := find_lattice(instance)):
+            self.lattice = found if positions is None or _agrees(found, positions) else None
+        self._shape, self._order = "", "neighbours lie near"
         if self.lattice:
             self.coordinates = np.stack(
                 np.unravel_index(np.arange(instance.size), self.lattice.shape), axis=1
             )
             self.row, self.column = _slices(self.lattice.shape, self.coordinates)
+            self.rows, self.columns = int(self.row.max(initial=0)) + 1, int(self.column.max(initial=0)) + 1
+            self.centres: tuple[Floats, Floats] = (
+                self.column.astype(float) + 0.5,
+                self.row.astype(float) + 0.5,
+            )
+            """Column and row of each site's centre. Sites that lie side by side are about 1 apart."""
+            return
+        if positions is not None:
+            self._shape, places = "at the positions given", as_given(positions)
         else:
-            self.row, self.column = _snap_to_grid(_spread_out(instance))
-            self.coordinates = np.stack([self.row, self.column], axis=1)
-        self.rows, self.columns = int(self.row.max(initial=0)) + 1, int(self.column.max(initial=0)) + 1
-        self.site_at = np.full((self.rows, self.columns), -1)
-        self.site_at[self.row, self.column] = np.arange(instance.size)
+            self._shape, places = recognize(instance) or ("", neighbours_near(instance))
+        self.columns, column = _centred(places.real)
+        self.rows, row = _centred(places.imag)
+        self.centres, self.coordinates = (column, row), np.stack([row, column], axis=1)
+        self.row, self.column = row.astype(np.int64), column.astype(np.int64)
+        self.mosaic = Mosaic(column + 1j * row)
+
+    def reseated(self, seat: Integers) -> Geometry:
+        """Of a mosaic: site n takes the cell that site `seat[n]` has here."""
+        moved = copy.copy(self)
+        for name in ("site_at", "sides"):
+            vars(moved).pop(name, None)
+        moved.row, moved.column, moved.coordinates = self.row[seat], self.column[seat], self.coordinates[seat]
+        moved.centres, moved.mosaic = (
+            (self.centres[0][seat], self.centres[1][seat]),
+            self.mosaic.reseated(seat),
+        )
+        moved._order = "gathered by cluster"
+        return moved
+
+    @cached_property
+    def site_at(self) -> Integers:
+        """By row and column, the site in the middle of that square; −1 where there is none."""
+        if self.lattice is None:
+            return self.mosaic.raster(0j, complex(self.columns, self.rows), self.columns, self.rows)
+        site_at = np.full((self.rows, self.columns), -1)
+        site_at[self.row, self.column] = np.arange(self.instance.size)
+        return site_at
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether the graph has a shape of its own in the plane, in which its bonds are short."""
+        return len(self.lattice.shape) <= 2 if self.lattice else bool(self._shape)
 
     @property
     def is_flat(self) -> bool:
@@ -55,7 +103,7 @@ class Geometry:
     def note(self) -> str:
         """What a legend must say about the arrangement."""
         if self.lattice is None:
-            return "one dot per spin"
+            return f"a cell per spin: {self._shape or self._order}"
         if len(self.lattice.shape) == 2 and not self.is_flat:
             return "a long lattice, cut into strips"
         return ("chain, row after row", "", "slices of the cube", "slices, in a grid")[
@@ -63,17 +111,14 @@ class Geometry:
         ]
 
     @cached_property
-    def centres(self) -> tuple[Floats, Floats]:
-        """Column and row of each site's centre. Off a lattice they are shaken, so that bonds do not overlap."""
-        shake = np.random.RandomState(0).uniform(-0.16, 0.16, (2, self.instance.size)) * (
-            self.lattice is None
-        )
-        return self.column + 0.5 + shake[0], self.row + 0.5 + shake[1]
-
-    @cached_property
     def sides(self) -> Sides:
-        """Of a lattice. A side between two cells is listed once; one on a periodic edge, at both its places."""
-        assert self.lattice is not None
+        """A side between two cells is listed once; one on a periodic edge, at both its places."""
+        if self.lattice is None:
+            mosaic = self.mosaic
+            middle, along = (mosaic.start + mosaic.end) / 2, mosaic.end - mosaic.start
+            return Sides(
+                mosaic.site, mosaic.beyond, middle.real, middle.imag, abs(along.imag) > abs(along.real)
+            )
         shape, sites = self.lattice.shape, np.arange(self.instance.size)
         parts = []
         for axis, upright in ((-1, True), (-2, False)):
@@ -139,36 +184,26 @@ def _strips(shape: tuple[int, ...], row: Integers, column: Integers) -> tuple[In
     return row, column
 
 
-def _spread_out(instance: Instance) -> Floats:
-    """Two smooth coordinates on the graph: a few rounds towards a spectral layout, in linear time."""
-    size, (first, second, _) = instance.size, instance.bonds
-    places = np.random.RandomState(0).normal(size=(2, size))
-    degree = np.diff(instance.graph.start) + 1.0
-    for _ in range(min(300, 20_000_000 // max(len(first), 1)) if size > 3 else 0):
-        for place in places:
-            around = np.bincount(first, place[second], size) + np.bincount(second, place[first], size)
-            place += (place + around) / degree
-        places = np.linalg.qr((places - places.mean(axis=1, keepdims=True)).T)[0].T
-    return places
+def _centred(coordinate: Floats) -> tuple[int, Floats]:
+    """The number of squares that hold the sites and their cells along an axis, and where the sites lie in them."""
+    low, high = (coordinate.min(), coordinate.max()) if len(coordinate) else (0, 0)
+    count = math.ceil(high - low + 2.2 * REACH)
+    return count, coordinate + (count - low - high) / 2
 
 
-def _snap_to_grid(places: Floats) -> tuple[Integers, Integers]:
-    """Halve the grid's longer side, and the sites by the same coordinate, until each site has a cell."""
-    size = places.shape[1]
-    width = max(1, math.ceil(math.sqrt(size)))
-    cells, coordinates = np.empty((2, size), np.int64), places.tolist()
-    waiting = [(list(range(size)), [0, 0], [math.ceil(size / width), width])]
-    while waiting:
-        sites, corner, extent = waiting.pop()
-        if len(sites) <= 1:
-            cells[:, sites] = np.array(corner)[:, None]
-            continue
-        axis = int(extent[1] > extent[0])
-        sites.sort(key=coordinates[axis].__getitem__)
-        near, far, middle = extent.copy(), extent.copy(), corner.copy()
-        near[axis] //= 2
-        far[axis] -= near[axis]
-        middle[axis] += near[axis]
-        share = round(len(sites) * near[axis] / extent[axis])  # neither half gets more sites than cells
-        waiting += [(sites[:share], corner, near), (sites[share:], middle, far)]
-    return cells[0], cells[1]
+def _usable_positions(instance: Instance) -> Floats | None:
+    if instance.positions is None:
+        return named_positions(instance.labels)
+    positions = real_array("positions", instance.positions)
+    if positions.shape != (instance.size, 2) or not np.isfinite(positions).all():
+        raise Refusal(f"positions must be finite and of shape ({instance.size}, 2), not {positions.shape}")
+    return positions
+
+
+def _agrees(lattice: Lattice, positions: Floats) -> bool:
+    """Whether the positions are those of a square grid, so that drawing the lattice loses nothing."""
+    if len(lattice.shape) != 2:
+        return False
+    grid = (positions @ np.array([1, 1j])).reshape(lattice.shape)
+    down, across = np.diff(grid, axis=0), np.diff(grid, axis=1)
+    return all(np.allclose(steps, steps[0, 0], rtol=1e-3, atol=0) for steps in (down, across))

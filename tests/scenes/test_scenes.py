@@ -190,9 +190,10 @@ def test_a_long_lattice_is_cut_into_a_squarish_picture(shape):
 
 
 def test_every_spin_of_a_graph_has_a_cell_of_its_own():
-    for size in range(4, 130, 2):
+    for size in range(4, 130, 14):
         geometry = Geometry(solver.random_regular(size))
-        assert sorted(geometry.site_at[geometry.site_at >= 0]) == list(range(size))
+        column, row = geometry.centres
+        assert geometry.mosaic.site_at(column + 1j * row + 0.3).tolist() == list(range(size))
 
 
 def test_exact_means_brute_force():

@@ -81,7 +81,7 @@ def test_a_change_of_reach_loses_no_coupling_and_no_edit():
 )
 def test_after_any_edits_the_clusters_are_networkx_components_and_a_saved_bench_is_the_same(instance):
     random, bench = np.random.default_rng(2), random_bench(instance)
-    places = bench.wiring.geometry.site_at
+    places = bench.wiring.geometry.centres
     for _ in range(60):
         one, other = random.choice(instance.size, 2, replace=False).tolist()
         parent = int(random.integers(len(bench.parents)))
@@ -97,7 +97,7 @@ def test_after_any_edits_the_clusters_are_networkx_components_and_a_saved_bench_
         spins = bench.parents
         graph.add_edges_from((i, j) for i, j in bonds(bench) if len(set(spins[:, i] * spins[:, j])) == 1)
         assert clusters(bench) == set(map(frozenset, networkx.connected_components(graph)))
-        assert np.array_equal(bench.wiring.geometry.site_at, places)
+        assert np.array_equal(bench.wiring.geometry.centres, places)
         again = Bench.from_json(json.loads(json.dumps(bench.to_json())))
         assert bonds(again) == bonds(bench) and np.array_equal(again.parents, spins)
 

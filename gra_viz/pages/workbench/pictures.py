@@ -46,12 +46,10 @@ def parents_picture(bench: Bench, viewport: Viewport, current: int) -> Picture:
     boards = small_boards(picture, geometry, viewport.box, [f"parent {parent + 1}" for parent in shown])
     for parent, board in zip(shown, boards, strict=True):
         roomy = board.cell >= SMALLEST_CELL and len(shown) * bench.instance.size <= 2 * MOST_DOTS
-        board.dots = roomy and geometry.lattice is None
         board.fill_spins(bench.parents[parent])
         if roomy:
-            if geometry.lattice:
-                board.outline(np.arange(bench.instance.size), palette.GREY, 0.25)
-            board.arrows(bench.parents[parent], 0.33 if board.dots else 0.42)
+            board.outline(np.arange(bench.instance.size), palette.GREY, 0.25)
+            board.arrows(bench.parents[parent])
         board.frame(*((palette.BLUE, 3) if parent == current else (palette.GREY, 1)))
     return picture
 
@@ -62,11 +60,7 @@ def clusters_picture(bench: Bench, viewport: Viewport) -> Picture:
     picture = Picture(viewport, clusters)
     board = _regions(picture, level.geometry, level.owner, level.colours)
     picture.legend = [Key("cell", palette.CLUSTERS[:3], "one colour per signature")]
-    if (
-        board.cell >= ROOMY_CELL * viewport.font
-        and not board.dots
-        and 1 < len(bench.parents) <= board.cell / 8
-    ):
+    if board.cell >= ROOMY_CELL * viewport.font and 1 < len(bench.parents) <= board.cell / 8:
         owner, size = level.owner.tolist(), 1.05 * viewport.font
         picture.write(
             board.x,
@@ -124,7 +118,7 @@ def labels_picture(bench: Bench, viewport: Viewport) -> Picture:
         # The largest part of a cluster is taken to be the right one.
         strays = np.array([site for fault in faults for part in fault.parts[1:] for site in part])
         x, y = board.x[strays], board.y[strays]
-        arm = (0.42 if board.dots else 0.3) * board.cell  # dots are painted over lines
+        arm = 0.3 * board.cell
         if kind == "mixed_signatures":
             lines = (
                 chain(x - arm, x + arm, np.nan, x - arm, x + arm),
@@ -143,8 +137,6 @@ def _seams(board: Board, bench: Bench, own: Integers) -> tuple[np.ndarray, np.nd
     geometry, owner = board.geometry, bench.level.owner
     first, second, _ = bench.instance.bonds
     cut = (own[first] != own[second]) & (owner[first] == owner[second])
-    if geometry.lattice is None:
-        return board.links(first[cut][:MOST_LINKS], second[cut][:MOST_LINKS])
     size, (site, beyond) = len(own), geometry.sides[:2]
     keys, side_keys = first * size + second, np.minimum(site, beyond) * size + np.maximum(site, beyond)
     stitches = board.strokes(np.isin(side_keys, keys[cut]), 0.5, along=False)
@@ -165,7 +157,7 @@ def _regions(picture: Picture, geometry: Geometry, region: Integers, colours: pa
 
 
 def _name_regions(board: Board, anchors: Integers, sizes: Integers, names: Sequence[str]) -> None:
-    cell = board.cell * (0.66 if board.dots else 1)
+    cell = board.cell
     size = max(8.0, min(0.55 * cell, 1.3 * board.picture.viewport.font))
     roomy = np.flatnonzero(sizes * cell**2 >= 3.6 * size**2)[:MOST_LETTERED]
     x, y = board.x[anchors[roomy]], board.y[anchors[roomy]]
