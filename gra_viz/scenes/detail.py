@@ -9,7 +9,7 @@ import numpy as np
 
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.board import Board
-from gra_viz.scenes.labels import SMALLEST_TEXT, widths, write_apart
+from gra_viz.scenes.labels import SMALLEST_TEXT, name_regions, widths, write_apart
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.picture import Key, Path, chain
 from solver.arrays import Floats, Integers, Spins
@@ -76,6 +76,7 @@ def write_signatures(board: Board, level: Level, room: float, name: Callable[[in
         places = np.where(half <= np.minimum(0.47 * room, edge), x[first] + 0.55 * pitch, np.nan)
         named = write_apart(picture, places, y[first], names, size, palette.OUTLINE)
         x[first[named]] -= half[named] - 0.5 * pitch
+        name_regions(board, level.owner, name, skipped=blocks)  # The edge cuts all cells of the others.
     for shape, sign in (("triangle", 1), ("inverted_triangle", -1)):
         these = level.parents[0, sites] == sign
         picture.mark(x[these], y[these] - 0.08 * sign * pitch, shape, 1.05 * pitch, palette.WALL)

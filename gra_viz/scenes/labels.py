@@ -48,9 +48,14 @@ def write_apart(
     return free
 
 
-def name_regions(board: Board, owner: Integers, name: Callable[[int], str]) -> list[str]:
-    """Name each region in the part of it that is in view, the largest first. Returns what was written."""
-    font, sites = board.picture.viewport.font, np.flatnonzero(board.visible)
+def name_regions(
+    board: Board, owner: Integers, name: Callable[[int], str], skipped: Integers | None = None
+) -> list[str]:
+    """Name each region that is not `skipped` in the part of it that is in view. Returns what was written."""
+    font, (x, y) = board.picture.viewport.font, board.place(*board.geometry.centres)
+    sites = np.flatnonzero(board.box.holds_each(x, y))
+    if skipped is not None:
+        sites = sites[~np.isin(owner[sites], skipped)]
     size = float(np.clip(0.46 * board.cell, max(SMALLEST_TEXT, 0.76 * font), 1.15 * font))
     counts = np.bincount(owner[sites], minlength=1)
     # Where cells are smaller than letters, a name needs a region that it does not hide.
@@ -62,7 +67,7 @@ def name_regions(board: Board, owner: Integers, name: Callable[[int], str]) -> l
     rank = np.full(len(counts), -1)
     rank[roomy] = np.arange(len(roomy))
     sites = sites[rank[owner[sites]] >= 0]
-    label, x, y = rank[owner[sites]], board.x[sites], board.y[sites]
+    label, x, y = rank[owner[sites]], x[sites], y[sites]
     aim_x, aim_y = (np.bincount(label, part) / counts[roomy] for part in (x, y))
 
     box, half = board.box, widths(names, size)[label] / 2 + 1.5
