@@ -19,7 +19,7 @@ from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.look import Look, Turn
 from gra_viz.scenes.moment import Moment, SceneCache
-from gra_viz.scenes.picture import Viewport, padded
+from gra_viz.scenes.picture import Picture, Viewport, padded
 from gra_viz.scenes.solid import check_solid
 from gra_viz.scenes.views import VIEWS
 from solver import Instance, Renormalization, Result, Step, Stepper
@@ -257,10 +257,25 @@ def view(
     """
     viewport = _accept("view", source, (Step, Stepper), width, height)
     moment, name = _moment(source), one_of("name", name, tuple(VIEWS))
-    if solid is not False:
-        moment = replace(moment, look=Look(solid=True, turn=_turn(solid)))
-        check_solid("solid", moment, name, [other for other in VIEWS if VIEWS[other].solid])
-    return _view(moment, name, viewport)
+    if solid is False:
+        return _view(moment, name, viewport)
+    moment = replace(moment, look=Look(solid=True, turn=_turn(solid)))
+    check_solid("solid", moment, name, [other for other in VIEWS if VIEWS[other].solid])
+    return _solid(VIEWS[name].draw(moment, viewport), VIEWS[name].title)
+
+
+def _solid(picture: Picture, title: str) -> hv.Overlay:
+    """Its hundreds of areas go in as one element, because each element is slow to render."""
+    areas, picture.areas = picture.areas, []
+    plot = overlay(picture, title)
+    across, up = plot.values()[0].kdims
+    shapes = [
+        {across.name: area.x[:-1], up.name: area.y[:-1], "fill": area.colour, "opacity": area.alpha}
+        for area in areas
+    ]
+    faces = hv.Polygons(shapes, [across, up], ["fill", "opacity"])
+    faces = styled(faces, fill_color=hv.dim("fill"), fill_alpha=hv.dim("opacity"), line_alpha=0)
+    return plot.clone([faces, *plot.values()])
 
 
 def _turn(solid: object) -> Turn:

@@ -4,7 +4,7 @@ class CallChart extends HTMLElement {
   static observedAttributes = ["edition", "chart", "tick"];
   static css = `
     .plot { position: absolute; inset: 0 var(--thumb) 0 calc(var(--labels) + var(--thumb)); cursor: pointer; }
-    .labels { position: absolute; inset: 0 auto 0 0; width: var(--labels); }
+    .labels { position: absolute; inset: 0 auto 0 0; width: var(--labels); container-type: size; }
     .plot > *, .label { position: absolute; box-sizing: border-box; }
     .call { min-width: 1px; border-bottom: 1px solid transparent; background-clip: padding-box !important; }
     .call:hover { outline: 1px solid var(--ink); z-index: 1; }
@@ -67,7 +67,7 @@ class CallChart extends HTMLElement {
     const ranked = rows.slice(1).sort((one, other) => other[2] - one[2]), most = Math.max(...rows.map((row) => row[2]));
     const labelled = new Set([rows[0], ...ranked.slice(0, 4).filter((row, rank) => rank < 3 || row[2] >= 0.02)]);
     const tops = [0];
-    for (const row of rows.length ? rows : [undefined]) tops.push(tops.at(-1) + (labelled.has(row) ? 1 : 0.25));
+    for (const row of rows.length ? rows : [undefined]) tops.push(tops.at(-1) + (labelled.has(row) ? 1 : 0.2));
     const down = (units) => `${(100 * units) / Math.max(tops.at(-1), 3)}%`;
     const band = (level) => ({ top: down(tops[level]), height: down(tops[level + 1] - tops[level]) });
 
@@ -76,6 +76,7 @@ class CallChart extends HTMLElement {
       if (!labelled.has(row)) return;
       const [size, percent, share, words] = row;
       const label = add(labels, "span", share && share === most ? "label most" : "label", band(level), size);
+      label.style.fontSize = `min(0.75em, ${100 / tops.at(-1)}cqh)`;
       add(label, "b", "", {}, percent).words = label.words = words;
     });
     add(labels, "span", "label note", {}, note[0]).words = note[1];
