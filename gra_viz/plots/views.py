@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
-from numbers import Real
 
 import holoviews as hv
 import numpy as np
 
+from gra_viz.plots._solid import chosen_turn, solid_overlay
 from gra_viz.render.overlay import CHART, framed, overlay, styled
 from gra_viz.scenes import narration, palette
 from gra_viz.scenes.clusters import clusters_picture, configurations_picture
@@ -17,9 +16,9 @@ from gra_viz.scenes.graph import graph_picture
 from gra_viz.scenes.ladder import ladder_picture
 from gra_viz.scenes.layouts import LAYOUTS
 from gra_viz.scenes.level import Level
-from gra_viz.scenes.look import Look, Turn
+from gra_viz.scenes.look import Look
 from gra_viz.scenes.moment import Moment, SceneCache
-from gra_viz.scenes.picture import Picture, Viewport, padded
+from gra_viz.scenes.picture import Viewport, padded
 from gra_viz.scenes.solid import check_solid
 from gra_viz.scenes.views import VIEWS
 from solver import Instance, Renormalization, Result, Step, Stepper
@@ -259,32 +258,9 @@ def view(
     moment, name = _moment(source), one_of("name", name, tuple(VIEWS))
     if solid is False:
         return _view(moment, name, viewport)
-    moment = replace(moment, look=Look(solid=True, turn=_turn(solid)))
+    moment = replace(moment, look=Look(solid=True, turn=chosen_turn(solid)))
     check_solid("solid", moment, name, [other for other in VIEWS if VIEWS[other].solid])
-    return _solid(VIEWS[name].draw(moment, viewport), VIEWS[name].title)
-
-
-def _solid(picture: Picture, title: str) -> hv.Overlay:
-    """Its hundreds of areas go in as one element, because each element is slow to render."""
-    areas, picture.areas = picture.areas, []
-    plot = overlay(picture, title)
-    across, up = plot.values()[0].kdims
-    shapes = [
-        {across.name: area.x[:-1], up.name: area.y[:-1], "fill": area.colour, "opacity": area.alpha}
-        for area in areas
-    ]
-    faces = hv.Polygons(shapes, [across, up], ["fill", "opacity"])
-    faces = styled(faces, fill_color=hv.dim("fill"), fill_alpha=hv.dim("opacity"), line_alpha=0)
-    return plot.clone([faces, *plot.values()])
-
-
-def _turn(solid: object) -> Turn:
-    if solid is True:
-        return Turn()
-    angles = np.array(solid, object)
-    if angles.shape != (2,) or not all(isinstance(angle, Real) and math.isfinite(angle) for angle in angles):
-        raise Refusal(f"solid must be True, False or two angles (yaw, pitch), not {solid!r}")
-    return Turn(*map(float, angles))
+    return solid_overlay(VIEWS[name].draw(moment, viewport), VIEWS[name].title)
 
 
 def _accept(name: str, source: object, kinds: tuple[type, ...], width: int, height: int) -> Viewport:

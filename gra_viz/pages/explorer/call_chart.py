@@ -59,7 +59,9 @@ def chart_data(calls: CallMap, outline: Outline) -> dict[str, object]:
     """A box is its level, its two ticks, its colour's strength from 0 to 1, its address and its tooltip."""
     most = max((call.gain for call in calls.calls), default=0) or 1
     starts = min((call.start for call in calls.calls), default=outline.ticks[-2])
-    boxes = [(0, 0, starts, 0, "0.0.0", "The random starts. Their descent to local minima is not counted.")]
+    boxes: list[tuple[object, ...]] = [
+        (0, 0, starts, 0, "0.0.0", "The random starts. Their descent to local minima is not counted.")
+    ]
     for call in calls.calls:
         strength = round(math.sqrt(max(call.gain, 0) / most), 2)
         boxes.append(
