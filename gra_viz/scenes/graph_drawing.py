@@ -74,7 +74,7 @@ class GraphDrawing:
             radius = np.minimum(radius, 0.3 * inner.height / level.geometry.rows)
         largest = (2.0 if self.orderly else 1.7) * font
         if not self.orderly and level.depth:  # One giant block must not shrink the rest to nothing.
-            radius = np.maximum(radius, 0.6 * font)
+            radius = np.maximum(radius, 0.78 * font)
         self.radius = np.clip(radius * scale**0.75, 1.2, largest if level.depth else font)
 
         self.gap = (0.15 if self.orderly else 2.2) * font
