@@ -39,9 +39,9 @@ class Lens {
       Object.assign(button, { title: name, ariaLabel: name, onclick: act });
       return this.buttons.appendChild(button);
     };
-    this.whole = add("Whole", "Show the whole picture", () => this.key("0"));
-    add("−", "Zoom out", () => this.key("-"));
     add("+", "Zoom in", () => this.key("+"));
+    add("−", "Zoom out", () => this.key("-"));
+    this.whole = add("Whole", "Show the whole picture", () => this.key("0"));
     holder.append(this.preview);
     holder.after(this.buttons);
     this.listen();
@@ -53,12 +53,20 @@ class Lens {
     Object.assign(this, { panes, settled: false });
     this.buttons.hidden = !panes.length;
     this.whole.hidden = !panes.some((pane) => pane.window[0] > 1);
+    if (panes.length) {
+      const [left, top, width] = this.frame(this.largest), { offsetLeft, offsetTop } = this.holder;
+      Object.assign(this.buttons.style, { left: `${offsetLeft + left + width}px`, top: `${offsetTop + top}px` });
+    }
     this.holder.dataset.zoomed = panes.length ? !this.whole.hidden : "";
     requestAnimationFrame(() => requestAnimationFrame(() => {
       if (this.panes !== panes) return;
       this.settled = true;
       this.zoomer.settle();
     }));
+  }
+
+  get largest() {
+    return this.panes.reduce((one, other) => (other.box[2] > one.box[2] ? other : one), this.panes[0]);
   }
 
   // A pane's frame as [left, top, width, height] in the holder.
@@ -84,7 +92,7 @@ class Lens {
 
   // True if the key zooms or pans.
   key(name, shifted = false) {
-    const pane = this.panes.reduce((one, other) => (other.box[2] > one.box[2] ? other : one), this.panes[0]);
+    const pane = this.largest;
     if (!pane) return false;
     const [left, top, width, height] = this.frame(pane), middle = [left + width / 2, top + height / 2];
     const factor = { "+": 2, "=": 2, "-": 0.5, 0: 0 }[name], way = shifted && ARROWS[name];
