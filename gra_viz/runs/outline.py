@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from itertools import accumulate
@@ -11,7 +12,7 @@ from solver.stepping.stepper import Cursor
 from solver.stepping.timeline import Chapter, Timeline
 
 FAMILY_TICKS, OTHER_TICKS = 100, 6
-"""A chapter's length on the timeline. Random starts and closings have few stages, and so get little room."""
+"""A chapter's least length on the timeline. Random starts and closings have few stages, and so get little room."""
 
 
 class Outline:
@@ -22,14 +23,18 @@ class Outline:
 
     def __init__(self, timeline: Timeline, check: Callable[[], None] = lambda: None) -> None:
         self.places: list[Chapter] = []
-        lengths = []
+        is_family = []
         for place in timeline.places():
             check()
             breeds = place.number < timeline.family_count(place.generation)
             if breeds:
                 timeline.children(place.generation, place.number + 1)
             self.places.append(place)
-            lengths.append(FAMILY_TICKS if breeds and place.generation else OTHER_TICKS)
+            is_family.append(breeds and place.generation > 0)
+        # However many random starts there are, the families get at least four fifths of the timeline.
+        others = OTHER_TICKS * is_family.count(False)
+        family_ticks = max(FAMILY_TICKS, math.ceil(4 * others / max(sum(is_family), 1)))
+        lengths = (family_ticks if family else OTHER_TICKS for family in is_family)
         self.ticks = [0, *accumulate(lengths)]  # where each chapter starts, and where the last one ends
         self.history = timeline.history(self.places[-1].generation + 1)
         self.result = timeline.survivors(self.places[-1].generation).spins[0]
