@@ -29,8 +29,6 @@ class Board:
     `x` and `y` are NaN for a site that is out of sight, and every line that a method returns is cut to the box.
     """
 
-    dots = False
-
     def __init__(
         self,
         picture: Picture,
@@ -181,9 +179,7 @@ class Board:
         lines = [self.around(spot.regions[0])]
         if spot.selection.kind == "site":
             site = spot.selection.items[0]
-            lines.append(
-                circles(self.x[site], self.y[site], max(2.0, (0.6 if self.dots else 0.46) * self.cell))
-            )
+            lines.append(circles(self.x[site], self.y[site], max(2.0, 0.46 * self.cell)))
         return lines
 
     def _pixels(self, colours: Colours) -> Colours:

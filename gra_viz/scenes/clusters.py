@@ -8,6 +8,7 @@ from gra_viz.scenes import palette
 from gra_viz.scenes.board import Board, differences, rim
 from gra_viz.scenes.boards import large_board, small_boards, small_cell
 from gra_viz.scenes.detail import draw_couplings, room_of, write_signatures
+from gra_viz.scenes.gathering import gathered
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.labels import name_regions
 from gra_viz.scenes.level import Level, letters
@@ -30,6 +31,7 @@ def clusters_picture(
     level: Level, viewport: Viewport, phase: str = "blocks", window: Window | None = None, raw: bool = False
 ) -> Picture:
     """`phase` says how far the clusters have formed: "walls", "signatures", "clusters" or "blocks"."""
+    level = gathered(level)
     geometry, parents, k = level.geometry, level.parents, len(level.parents)
     picture = Picture(viewport, f"{k} parents, {level.blocks.size:,} clusters")
     if level.depth > 1:
@@ -90,7 +92,7 @@ def configurations_picture(
         board.fill_spins(configurations[0])
         arrows = board.cell >= 9 and board.visible.sum() <= 2 * MOST_LETTERED
         if arrows:
-            board.arrows(configurations[0], 0.3 if board.dots else 0.42)
+            board.arrows(configurations[0], 0.42)
         picture.legend = _spin_keys(arrows) + [Key("", (), "large: no. 1, the best")] * (count > 1)
     if geometry.lattice:
         board.frame()

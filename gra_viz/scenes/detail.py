@@ -27,7 +27,7 @@ def room_of(board: Board) -> float:
     """The side of a square that each site in view has to itself. A dot has none, since it hides strokes."""
     if board.geometry.lattice:
         return board.cell
-    if board.dots or not 1 < board.visible.sum() <= MOST_SIGNED // 2:
+    if not 1 < board.visible.sum() <= MOST_SIGNED // 2:
         return 0.0
     x, y = board.x[board.visible], board.y[board.visible]
     apart = np.maximum(abs(x[:, None] - x), abs(y[:, None] - y))[np.triu_indices(len(x), 1)]

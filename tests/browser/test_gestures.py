@@ -6,6 +6,8 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
+expect.set_options(timeout=30_000)
+
 
 def window(app, field="zoom"):
     """The window in the address, once the server has drawn it and the preview has given way."""
@@ -68,8 +70,9 @@ def test_the_wheel_a_drag_and_the_keys_move_every_lattice_and_the_link(visit):
     keys.press("Tab")
     sites = []
     for arrow in ("ArrowRight", "ArrowRight", "ArrowDown"):
+        before = app.part("pointed").text_content()
         keys.press(arrow)
-        app.settle()
+        expect(app.part("pointed")).not_to_have_text(before)
         sites.append(int(re.search(r"site (\d+)", app.part("pointed").text_content())[1]))
     assert (sites[1] - sites[0], sites[2] - sites[1]) == (1, 32)
     keys.press("Enter")

@@ -36,6 +36,7 @@ function reportPointer(canvas, send) {
     if (event.pointerType === "mouse") rest(event.buttons ? null : place(event));
   });
   for (const name of ["pointerleave", "blur"]) canvas.addEventListener(name, () => rest(null));
+  canvas.addEventListener("focus", () => clearTimeout(resting));
 }
 
 // After a click the arrows go on stepping the run. After Tab they belong to the picture.
