@@ -16,6 +16,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import panel as pn
+from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.server.views.ws import WSHandler
 from panel.custom import JSComponent
@@ -64,24 +65,40 @@ def send_without_delay(doc: Any) -> None:
 
 @cache
 def remember_defaults() -> None:
-    """Bokeh 3.8 and later look up and validate a property's default again each time that it is read.
+    """Bokeh 3.8 and later work out a property's default again each time that it is read, even to replace it.
 
     Opening a page reads thousands. A plain value that no theme overrides is the same for all models of a class.
     """
-    look_up = PropertyDescriptor._get_default
-    known: dict[tuple[type, str], object] = {}
+    look_up, assign = PropertyDescriptor._get_default, PropertyDescriptor.__set__
+    is_made_anew = PropertyDescriptor.has_unstable_default
+    plain: dict[tuple[type, str], object] = {}
+    unstable: dict[tuple[type, str], bool] = {}
+
+    def has_unstable_default(descriptor: Any, model: Any) -> bool:
+        if (key := (type(model), descriptor.name)) not in unstable:
+            unstable[key] = is_made_anew(descriptor, model)
+        return unstable[key]
 
     def get_default(descriptor: Any, model: Any) -> Any:
         if (themed := model.themed_values()) and descriptor.name in themed:
             return look_up(descriptor, model)
-        if (key := (type(model), descriptor.name)) in known:
-            return known[key]
+        if (key := (type(model), descriptor.name)) in plain:
+            return plain[key]
         default = look_up(descriptor, model)
-        if isinstance(default, str | int | float | None) and not descriptor.has_unstable_default(model):
-            known[key] = default
+        if isinstance(default, str | int | float | None) and not has_unstable_default(descriptor, model):
+            plain[key] = default
         return default
 
-    PropertyDescriptor._get_default = get_default
+    def set_value(descriptor: Any, model: Any, value: Any, **options: Any) -> None:
+        # A model that is given to a constructor needs no default one to be built and compared with it.
+        if isinstance(value, HasProps) and not model._initialized and has_unstable_default(descriptor, model):
+            model._unstable_default_values.setdefault(descriptor.name, None)
+        assign(descriptor, model, value, **options)
+
+    PropertyDescriptor._get_default, PropertyDescriptor.__set__ = get_default, set_value
+    PropertyDescriptor.has_unstable_default = has_unstable_default
+    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
+    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
 
 
 def is_loaded(extension: Any) -> bool:

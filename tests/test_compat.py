@@ -91,4 +91,7 @@ def test_remembered_defaults_respect_themes_classes_and_containers():
         assert (plain.width, models.Div().width) == (600, None)
         plain.tags.append("mine")
         assert themed.tags == []
+        given = models.Plot(x_range=(span := models.Range1d(2, 3)))
+        assert given.properties_with_values(include_defaults=False)["x_range"] is span
+        assert len({span.id, plain.x_range.id, themed.x_range.id}) == 3
     assert "self._get_default(" in inspect.getsource(PropertyDescriptor._get)

@@ -85,7 +85,7 @@ CATALOGUE = {
         "energy scales as L to the power θ. In 2D θ is negative, so large walls are cheap "
         "and any heat destroys the order.",
         {"2": "4, 8, 16", "samples": "50"},
-        {"2": "4, 6, 10", "samples": "20"},
+        {"2": "4, 6, 10", "samples": "40"},
     ),
 }
 

@@ -6,6 +6,7 @@ on the page takes over the new one's numbers: it stays in place under the pointe
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -49,6 +50,7 @@ class ChartHolder:
     """A place for one chart. `pick` is called with the sample whose dot is clicked."""
 
     def __init__(self, pick: Callable[[Focus], object]) -> None:
+        self.narrow = False  # A narrow chart has the remark of its title on a second line.
         self.pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
         self._pick = pick
         self._shown: Rendering | None = None
@@ -56,6 +58,7 @@ class ChartHolder:
     def show(self, rendering: Rendering, dark: bool, font: float) -> None:
         if self._shown and self._shown.shape == rendering.shape:
             _take_numbers(self._shown.figure, rendering.figure)
+            self._wrap_title(self._shown.figure.title)
             return
         self._shown = rendering
         rendering.figure.output_backend = "canvas"  # WebGL gains nothing on so few points
@@ -71,6 +74,7 @@ class ChartHolder:
         figure.update(background_fill_color=None, border_fill_color=None, outline_line_color=None)
         large, small = f"{font:.3g}px", f"{0.92 * font:.3g}px"
         figure.title.update(text_color=ink, text_font_size=large)
+        self._wrap_title(figure.title)
         for axis in figure.axis:
             axis.update(axis_label_text_color=ink, major_label_text_color=ink, minor_tick_line_color=None)
             axis.update(axis_line_color=palette.GREY, major_tick_line_color=palette.GREY)
@@ -80,6 +84,9 @@ class ChartHolder:
         for legend in figure.legend:
             legend.update(label_text_color=ink, background_fill_color=page, border_line_color=None)
             legend.label_text_font_size = small
+
+    def _wrap_title(self, title: Any) -> None:
+        title.text = re.sub(r"\s\(", "\n(" if self.narrow else " (", title.text)
 
     def _listen(self, figure: Any) -> None:
         dots = [glyphs for glyphs in figure.renderers if "sample" in glyphs.data_source.data]

@@ -34,6 +34,8 @@ from solver.validation import whole_number
 TEMPLATE = source(Path(__file__).with_name("page.html"))
 CSS = source(Path(__file__).with_name("page.css"))
 FIRST_SECONDS, LATER_SECONDS, LONGEST_SECONDS = 0.3, 1.5, 5.0  # of measuring, between two drawings
+NARROW = 66
+"""In units of the type's size, the width of the charts' card below which long titles take two lines."""
 
 
 class ExperimentsPage(Page):
@@ -100,6 +102,10 @@ class ExperimentsPage(Page):
     def _resize(self, report: dict[str, Any]) -> None:
         """The first report says that the page is on show."""
         self.font = reported_font(report)
+        width = max((float(width) for width, _ in report["sizes"].values()), default=0)
+        for holder in self._holders:
+            holder.narrow = 0 < width < NARROW * self.font
+        self._paint()
         self._start(self._preview(self._view))
 
     async def _preview(self, view: ExperimentState) -> None:
