@@ -196,6 +196,7 @@ def test_gra_explore_serves_a_file_and_a_lost_connection_leads_back(chromium, tm
     with served(command, "/", tmp_path / "log") as server:
         app.open(server.url)
         expect(app.part("problem")).to_contain_text("ring.txt: 40 spins")
+        expect(app.page.locator("meta[name=viewport]")).to_have_count(1)
         listening = [
             link.laddr.ip
             for link in psutil.Process(server.process.pid).net_connections()

@@ -82,12 +82,15 @@ def test_a_port_in_use_is_named():
     assert "choose another with --port" in result.output
 
 
-def test_the_room_s_code_can_be_read_from_the_terminal(serve):
+def test_the_room_s_code_can_be_read_from_the_terminal_and_is_under_share(serve, monkeypatch):
+    monkeypatch.setattr(serving, "page", serving.Shell)
     lines = [line for line in explore("--room").output.splitlines() if "█" in line or "▀" in line]
     light = np.array([[mark in half for mark in line] for line in lines for half in ("█▀", "█▄")])
     (code,) = zxingcpp.read_barcodes(np.kron(light, np.full((6, 6), 255)).astype(np.uint8))
     assert code.text == "http://192.0.2.7:5006/"
+    assert code.text in serve.call_args.args[0]["/"]().sheet.parts["room"]
     assert "█" not in explore().output
+    assert not serve.call_args.args[0]["/"]().sheet.parts["room"]
 
 
 def test_a_file_opens_with_a_population_for_its_size_unless_one_is_given(serve, tmp_path, monkeypatch):
