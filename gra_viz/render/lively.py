@@ -15,6 +15,7 @@ from gra_viz.scenes.picture import Picture
 _FOLDER = Path(__file__).with_name("players")
 PLAYERS = source(*sorted(_FOLDER.glob("*.js"), key=lambda path: (path.stem != "base", path.stem)))
 """The script that defines every player. base.js, which says what a player is, comes first."""
+PLAYERS_CSS = source(*sorted(_FOLDER.glob("*.css")))
 
 
 def lively_json(picture: Picture, theme: str) -> str:

@@ -67,6 +67,8 @@ class ViewOptions:
     def with_tab(self, name: str) -> ViewOptions:
         """These options, with that view open in its card."""
         card = VIEWS[name].card
+        if VIEWS[name].large:
+            return replace(self, enlarged=name)
         tabs = self.tabs.difference(CARDS[card]) | {name} - {card}
         return replace(self, tabs=tabs, enlarged=name if self.enlarged_card == card else self.enlarged)
 

@@ -36,6 +36,7 @@ class View(NamedTuple):
     solid: Callable[[Moment, Viewport], Picture] | None = None  # draws a 3D lattice as a solid instead
     ending: str = ""  # another view that takes its place in the card once there is a result
     recalls: str = ""  # At the result it looks back at the last family, and its caption begins with this.
+    large: bool = False  # It needs the whole stage, so opening its tab enlarges its card.
 
     def has_solid(self, moment: Moment) -> bool:
         lattice = moment.scenes.geometry.lattice

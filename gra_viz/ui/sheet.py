@@ -15,7 +15,7 @@ from panel.custom import Children
 
 from gra_viz import compat
 from gra_viz.render.html import Content, join, source
-from gra_viz.render.lively import PLAYERS
+from gra_viz.render.lively import PLAYERS, PLAYERS_CSS
 from gra_viz.render.markup import CARDS_CSS
 from gra_viz.runs import limits
 
@@ -67,7 +67,7 @@ class Sheet(compat.Component):
             template=str(template),
             slot_names=list(slots),
             slots=list(slots.values()),
-            stylesheets=["".join([CONTROLS_CSS, CARDS_CSS, css])],
+            stylesheets=["".join([CONTROLS_CSS, CARDS_CSS, PLAYERS_CSS, css])],
             margin=0,
             **options,
         )

@@ -29,3 +29,40 @@ function freshContext(canvas, width, height) {
   context.clearRect(0, 0, width, height);
   return context;
 }
+
+// An element with these properties and children.
+function element(name, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+// Puts a player that has controls of its own into its holder, which is then no longer a mere image, and keeps the
+// page from taking the player's clicks for clicks on a picture. Returns the function that takes it out again.
+function occupy(holder, root) {
+  const role = holder.getAttribute("role"), tabbing = holder.getAttribute("tabindex");
+  root.classList.add("player");
+  for (const name of ["click", "pointermove"]) root.addEventListener(name, (event) => event.stopPropagation());
+  holder.setAttribute("role", "group");
+  holder.removeAttribute("tabindex");
+  holder.append(root);
+  return () => {
+    root.remove();
+    if (role) holder.setAttribute("role", role);
+    if (tabbing) holder.setAttribute("tabindex", tabbing);
+  };
+}
+
+// H = −Σ J s s − Σ h s + offset, for a model that scenes/model.py has packed.
+function energyOf({ first, second, coupling, fields, offset }, spins) {
+  let energy = offset;
+  for (let bond = 0; bond < coupling.length; bond++) energy -= coupling[bond] * spins[first[bond]] * spins[second[bond]];
+  for (let site = 0; site < fields.length; site++) energy -= fields[site] * spins[site];
+  return energy;
+}
+
+// An energy of this model in words, with as many decimals as the model asks for.
+function energyText({ decimals }, energy) {
+  const text = decimals === null ? energy.toPrecision(5) : energy.toFixed(decimals);
+  return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
+}
