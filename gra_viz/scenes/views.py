@@ -10,6 +10,7 @@ from gra_viz.scenes.choice import choice_view
 from gra_viz.scenes.clusters import clusters_view
 from gra_viz.scenes.generations import generations_view
 from gra_viz.scenes.graph import graph_view
+from gra_viz.scenes.hands import hands_view
 from gra_viz.scenes.healing import healing_view
 from gra_viz.scenes.ladder import ladder_view
 from gra_viz.scenes.look import Look
@@ -109,6 +110,13 @@ VIEWS = {
         card="search",
         flag="members",
         reads=("zoom", "raw"),
+    ),
+    "hands": View(
+        "Try it",
+        hands_view,
+        "Spins and blocks to flip by hand, scored against the algorithm",
+        card="search",
+        large=True,
     ),
     "healing": View(
         "Healing",
