@@ -13,6 +13,7 @@ class PageEntry(NamedTuple):
 
 HOME = "explorer"
 """The page that the shell always builds, since its run is what links and saved runs describe."""
+LESSON = "lesson"
 
 PAGES = {
     HOME: PageEntry("Explorer"),

@@ -63,7 +63,7 @@ class Shell(pn.viewable.Viewer):
         self._bare = replace(settings, population=population or settings.population)
         self._secret = secrets.token_urlsafe()
         self.screen = screen = Screen()
-        self.explorer = explorer = explorer_page.ExplorerPage(screen.painted, screen.refresh, lesson)
+        self.explorer = explorer = explorer_page.ExplorerPage(screen.painted, screen.refresh)
         self.session = session = explorer.session
         self._pages = Pages(session)
         keys = explorer.keys | {"p": lambda: self._toggle("projector"), "d": lambda: self._toggle("theme")}
@@ -126,15 +126,11 @@ class Shell(pn.viewable.Viewer):
         await self._open(str(page["query"]))
 
     async def _open(self, query: str) -> None:
-        session, lesson = self.session, self.explorer.lesson
+        session = self.session
         link, notices = links.from_query(query, self._default if query else self._bare)
-        link, more = lesson.admit(link)
-        if link.view.lesson and not link.step:  # This link names only a stop.
-            lesson.go(link.view.lesson)
-        else:
-            await asyncio.wait([session.open(link, notice="\n".join(notices + more))])
-            if session.run is None:  # The link's problem could not be made.
-                session.open(links.Link(self._default), notice=session.notice)
+        await asyncio.wait([session.open(link, notice="\n".join(notices))])
+        if session.run is None:  # The link's problem could not be made.
+            session.open(links.Link(self._default), notice=session.notice)
 
     async def _travel(self, travel: dict[str, Any]) -> None:
         """Follow the browser's Back or Forward. Travels that overtake one another end at the last."""

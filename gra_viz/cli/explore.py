@@ -81,7 +81,7 @@ def explore(
         import panel
 
         from gra_viz.app import serving
-        from gra_viz.pages.explorer.lesson_panel import checked_lesson
+        from gra_viz.lesson.stops import checked_lesson
 
         try:
             checked_lesson(lesson or BUILT_IN)

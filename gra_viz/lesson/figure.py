@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from gra_viz.runs.settings import Settings
+from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Picture, Viewport
+from solver import Stepper
+
+
+class Setting(NamedTuple):
+    """What a stop's figure is made from."""
+
+    settings: Settings
+    run: Stepper  # It stands at the stop's step, and the figure may move it.
+    moment: Moment  # of that step, with its reference and its future
 
 
 class Plate(NamedTuple):

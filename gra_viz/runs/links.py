@@ -22,6 +22,7 @@ from solver.problem.generators import COUPLINGS
 from solver.stepping.stepper import ADDRESS, GRANULARITIES
 
 VERSION = 1
+STOP_NAME = "[a-z][a-z0-9-]{0,39}"
 _USUAL = Look()
 TAB_FLAGS = {VIEWS[name].flag or name: name for _, *others in CARDS.values() for name in others}
 """The fields that open a card's later tabs, and the view that each stands for."""
@@ -39,7 +40,7 @@ class ViewOptions:
     focus: int | None = None
     selection: Selection | None = None
     pin: tuple[int, int] | None = None  # another run on this instance: its population and seed
-    lesson: int | None = None  # counted from 1
+    lesson: str | int | None = None  # a stop's name, or its number from 1
     follow: bool | None = None  # One view follows the steps. None leaves that to the screen's size.
     zoom: Window = _USUAL.zoom
     graph_zoom: Window = _USUAL.graph_zoom
@@ -151,6 +152,12 @@ def selection_text(selection: Selection) -> str:
     return ".".join(map(str, (selection.kind, *selection.items)))
 
 
+def parse_stop(text: str) -> str | int:
+    if re.fullmatch("[0-9]+", text):
+        return _whole(1, 999)(text)
+    return _matching(STOP_NAME, "fold or 4 (a stop’s name or number)")(text)
+
+
 def _pin(text: str) -> tuple[int, int]:
     population, seed = _matching(r"[0-9]+\.[0-9]+", "30.0 (population, seed)")(text).split(".")
     return _population(population), _seed(seed)
@@ -181,7 +188,7 @@ VIEW_FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "level": ("focus", _whole(0, 999)),
     "select": ("selection", parse_selection),
     "pin": ("pin", _pin),
-    "lesson": ("lesson", _whole(1, 999)),
+    "lesson": ("lesson", parse_stop),
     "follow": ("follow", _flag),
     "zoom": ("zoom", _window),
     "graph_zoom": ("graph_zoom", _window),

@@ -10,8 +10,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.harness import App, served
-from gra_viz.lesson.stops import BUILT_IN
-from gra_viz.pages.explorer.lesson_panel import checked_lesson
+from gra_viz.lesson.stops import BUILT_IN, checked_lesson
 from tests.browser.headless import assert_shows, click_site, stepper
 
 CLIPPED = """root => {

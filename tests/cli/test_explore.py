@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from gra_viz.app import serving
 from gra_viz.cli import app
-from gra_viz.pages.explorer.lesson_panel import checked_lesson
+from gra_viz.lesson.stops import checked_lesson
 
 
 def explore(*arguments):

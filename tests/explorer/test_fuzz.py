@@ -13,10 +13,9 @@ from hypothesis import strategies as st
 
 from gra_viz.app import saved_runs
 from gra_viz.lesson.facts import FACTS, Facts, NotHere
-from gra_viz.lesson.stops import GOALS
+from gra_viz.lesson.stops import GOALS, checked_lesson
 from gra_viz.lesson.typeset import typeset
 from gra_viz.pages.explorer import cards
-from gra_viz.pages.explorer.lesson_panel import checked_lesson
 from gra_viz.pages.explorer.run import Run
 from gra_viz.pages.workbench import parts
 from gra_viz.pages.workbench.bench import Bench

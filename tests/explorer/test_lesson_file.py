@@ -4,9 +4,8 @@ import pytest
 
 import solver
 from gra_viz.lesson.facts import FACTS, Facts, NotHere
-from gra_viz.lesson.stops import BUILT_IN
+from gra_viz.lesson.stops import BUILT_IN, checked_lesson
 from gra_viz.lesson.typeset import typeset
-from gra_viz.pages.explorer.lesson_panel import checked_lesson
 from gra_viz.scenes.moment import SceneCache
 from gra_viz.scenes.reference import find_reference
 

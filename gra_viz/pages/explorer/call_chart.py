@@ -26,9 +26,8 @@ class CallChart:
         self._edition, self._held, self._json = 0, "", ""
 
     def element(self, tick: float) -> Markup:
-        """Empty during a lesson, whose questions ask what comes next."""
         run = self._session.run
-        calls = None if self._session.view.lesson else run.calls
+        calls = run.calls
         if calls is not self._drawn:
             self._drawn, self._edition = calls, self._edition + 1
             self._json = json.dumps(chart_data(calls, run.outline), separators=(",", ":")) if calls else ""

@@ -12,7 +12,6 @@ from gra_viz.page_registry import HOME
 from gra_viz.pages.explorer import cards
 from gra_viz.pages.explorer.debug_form import FORM, DebugForm
 from gra_viz.pages.explorer.ending import Ending
-from gra_viz.pages.explorer.lesson_panel import LessonPanel
 from gra_viz.pages.explorer.problem_form import ProblemForm
 from gra_viz.pages.explorer.session import Session
 from gra_viz.pages.explorer.transport import Transport
@@ -41,12 +40,9 @@ WAITING = (
 class ExplorerPage:
     """`refresh` asks for a redraw, and `painted` returns once the browser shows the current state."""
 
-    def __init__(
-        self, painted: Callable[[], Awaitable[None]], refresh: Callable[..., None], lesson: Path
-    ) -> None:
+    def __init__(self, painted: Callable[[], Awaitable[None]], refresh: Callable[..., None]) -> None:
         self.session = session = Session(painted)
         self.easel = Easel(cards.CANVASES)
-        self.lesson = LessonPanel(session, lesson, refresh)
         self._refresh = refresh
         self._side, self._account = "problem", ("", "")
         self._narrow = False
@@ -58,16 +54,11 @@ class ExplorerPage:
             self.uploads,
             Ending(session),
             debug,
-            self.lesson,
         ]
         self.slots = self.easel.slots()
         self.keys: dict[str, Callable[[], object]] = transport.keys | {
             "c": debug.continue_,
             "f": self._toggle_following,
-            "l": self.lesson.toggle,
-            "a": self.lesson.toggle_answer,
-            "PageUp": lambda: self.lesson.turn(-1),
-            "PageDown": lambda: self.lesson.turn(1),
             "Escape": lambda: session.choose("select" if session.view.selection else "view", ""),
         }
         self.actions: dict[str, Action] = {
@@ -91,7 +82,7 @@ class ExplorerPage:
     def _following(self) -> bool:
         """Whether one large view follows the steps. That is the default on a projector and on a narrow screen."""
         view = self.session.view
-        usual = (self.session.projector or self._narrow) and view.lesson is None
+        usual = self.session.projector or self._narrow
         return not view.enlarged and (usual if view.follow is None else view.follow)
 
     def _toggle_following(self) -> None:
@@ -122,7 +113,6 @@ class ExplorerPage:
         for panel in self._panels:
             parts |= panel.parts()
         return parts, {
-            "lesson": view.lesson is not None,
             "side": self._side,
             "view": view.enlarged_card or (concern if self._following else ""),
             "follow": self._following,

@@ -66,7 +66,7 @@ class SessionState(param.Parameterized):
 
     @property
     def moment(self) -> Moment:
-        future = self.run.outline.history if self.run.outline and not self.view.lesson else ()
+        future = self.run.outline.history if self.run.outline else ()
         problem, descent = self.tuned or (None, None)
         return replace(
             self.position.moment,
