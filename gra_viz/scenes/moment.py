@@ -47,6 +47,7 @@ class SceneCache:
             _latest_search(run),
             run=(run.population, run.seed),
             last_family=_last_family(run) if run.current.kind is Kind.RESULT else None,
+            family=_family(run),
         )
 
 
@@ -68,6 +69,9 @@ class Moment:
     last_family: Step | None = None  # at the result: the deepest step of the family that gave it
     tuned: Descent | None = None  # what the tuned method made of this instance
     shows_tuned: bool = False  # Its result is on show, in place of this run's.
+    family: Sequence[Step] = field(
+        default=(), compare=False
+    )  # the stages of the step's family, or of the last one
 
     @property
     def ended(self) -> bool:
@@ -144,6 +148,13 @@ def _latest_search(run: Stepper) -> Step | None:
             break
         place, stages = earlier, run.timeline.steps(earlier)
     return None
+
+
+def _family(run: Stepper) -> Sequence[Step]:
+    assert run.cursor is not None
+    place = run.cursor.place
+    last = run.timeline.family_count(place.generation) - 1
+    return run.timeline.steps(place._replace(number=min(place.number, last))) if place.generation else ()
 
 
 def _last_family(run: Stepper) -> Step:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gra_viz.scenes.choice import choice_view
 from gra_viz.scenes.clusters import clusters_view
+from gra_viz.scenes.fold import fold_picture
 from gra_viz.scenes.generations import generations_view
 from gra_viz.scenes.graph import graph_view
 from gra_viz.scenes.hands import hands_view
@@ -117,6 +118,9 @@ VIEWS = {
         "Spins and blocks to flip by hand, scored against the algorithm",
         card="search",
         large=True,
+    ),
+    "fold": View(
+        "Fold", fold_picture, "The lattice folding into block spins and back", card="graph", large=True
     ),
     "healing": View(
         "Healing",
