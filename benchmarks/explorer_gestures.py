@@ -1,4 +1,4 @@
-"""Frames a second while a picture is zoomed, panned or turned in Chromium, and how soon finer detail follows.
+"""Frames a second while a picture is zoomed, panned, turned or folded in Chromium, and how soon detail follows.
 
 python -m benchmarks.explorer_gestures
 """
@@ -21,6 +21,7 @@ CASES = {
     "Zooming 140×140": (LARGE + "clusters", "clusters", "wheel"),
     "Panning 140×140": (LARGE + "clusters&zoom=6,0.5,0.5", "clusters", "drag"),
     "Zooming its graph": (LARGE + "graph", "graph", "wheel"),
+    "Folding 48×48": ("size=48&population=12&view=fold", "graph", "fold"),
     "Turning 12³": ("size=12&dim=3&population=12&view=clusters&solid=1", "clusters", "drag"),
 }
 # One event in each of 60 animation frames, as a hand would give. Detail has arrived when no preview is showing.
@@ -34,7 +35,11 @@ GESTURE = """async (holder, [kind, way]) => {
     let ended;
     for (let count = 0; count < 60; count++) {
         if (kind === "wheel") target.dispatchEvent(new WheelEvent("wheel", { ...at, deltaY: -10 * way }));
-        else { at.clientX += 3 * way; point("pointermove"); }
+        else if (kind === "fold") {
+            const slider = holder.querySelector("input");
+            slider.value = 4 * count; // the first level's fold, which draws the most
+            slider.dispatchEvent(new Event("input"));
+        } else { at.clientX += 3 * way; point("pointermove"); }
         ended = await frame();
     }
     if (kind === "drag") point("pointerup");

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 EXAMPLES = examples(
     "gra export --output run.html",
+    "gra export --view fold --output fold.gif",
     "gra export --size 16 --population 12 --seed 3 --output run.html",
     "gra export problem.txt --convention physics --output run.gif",
     "gra export --preset cube --view graph --step 1.0.6 --output graph.svg",
@@ -85,7 +86,7 @@ def export(
         typer.Option(
             metavar="NAME",
             help="For a figure: clusters (the default), graph, search, generations or another view. "
-            "A wrong name lists them all.",
+            "A wrong name lists them all. For a GIF: fold.",
         ),
     ] = None,
     step: Annotated[
@@ -132,11 +133,12 @@ def export(
         )
     else:
         _refuse(generated | {"--instance-seed": instance_seed}, "a generated problem, not to a FILE")
+    folds = kind == "gif" and view == "fold"
     if kind in ("html", "gif"):
-        _refuse({"--view": view, "--solid": solid or None}, "a .png or .svg figure")
+        _refuse({"--view": None if folds else view, "--solid": solid or None}, "a .png or .svg figure")
     if not solid:
         _refuse({"--turn": turn}, "a figure with --solid")
-    if kind == "gif":
+    if kind == "gif" and not folds:
         _refuse({"--step": step}, "a page or a figure, not to a GIF")
     check_output(output, file)
 
@@ -224,7 +226,7 @@ def _content(
         from gra_viz.export.page import html_page
 
         return html_page(*run, title=title, start=step, theme=theme, layout=layout)
-    if kind == "gif":
+    if kind == "gif" and view != "fold":
         from gra_viz.export.animation import gif_bytes
 
         return gif_bytes(*run, theme=theme, layout=layout)
@@ -235,6 +237,10 @@ def _content(
 
     playback = Playback(*run, layout)
     moment = replace(playback.moment(playback.find(step)), look=look)
+    if kind == "gif":
+        from gra_viz.export.fold_animation import fold_gif_bytes
+
+        return fold_gif_bytes(moment, theme)
     if look.solid:
         check_solid("--solid", moment, view, [name for name in VIEWS if VIEWS[name].solid])
     return figure_bytes(moment, view, kind, theme)

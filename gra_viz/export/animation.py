@@ -37,10 +37,14 @@ def gif_bytes(
     playback = Playback(instance, population, seed, layout)
     cursors = storyboard(playback)
     frames = [_frame(playback, cursor, theme) for cursor in cursors]
+    durations = [STAGE_MS if cursor.event is None else GROWTH_MS for cursor in cursors[:-1]] + [RESULT_MS]
+    return encode_gif(frames, durations, theme)
+
+
+def encode_gif(frames: list[Image.Image], durations: list[int], theme: str) -> bytes:
     # With one palette and no dithering, what stays still between frames is stored once.
     colours = _palette(frames, theme)
     first, *others = (frame.quantize(palette=colours, dither=Image.Dither.NONE) for frame in frames)
-    durations = [STAGE_MS if cursor.event is None else GROWTH_MS for cursor in cursors[:-1]] + [RESULT_MS]
     file = io.BytesIO()
     first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
     return file.getvalue()

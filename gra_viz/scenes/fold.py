@@ -7,7 +7,7 @@ import numpy as np
 from gra_viz.scenes import palette
 from gra_viz.scenes.clusters import configurations_picture
 from gra_viz.scenes.fold_film import Film
-from gra_viz.scenes.fold_still import DARKNESS, draw_fold
+from gra_viz.scenes.fold_still import DARKNESS, NIGHT, draw_fold
 from gra_viz.scenes.fold_tiers import GRADES, MOST_BONDS, Tier, pairs, tiers, walls
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Key, Motion, Picture, Viewport
@@ -15,7 +15,7 @@ from solver import StepKind as Kind
 
 LONGEST_STEP = 2.4
 """The most seconds that the fold takes to follow one step."""
-FLIPPED = palette.css(palette.ramp((palette.CLUSTERS[0], palette.OUTLINE), np.array(DARKNESS)))
+FLIPPED = palette.css(palette.ramp((palette.CLUSTERS[0], NIGHT), np.array(DARKNESS)))
 
 
 def fold_of(moment: Moment) -> tuple[Film, list[Tier]]:
@@ -61,6 +61,7 @@ def fold_picture(moment: Moment, viewport: Viewport, start: str = "", until: str
         "size": (geometry.columns, geometry.rows),
         "cells": geometry.lattice is not None,
         "grades": GRADES,
+        "night": NIGHT,
         "darkness": DARKNESS,
         "colours": {name.lower(): getattr(palette, name) for name in _COLOURS},
         "since": since,
@@ -71,7 +72,7 @@ def fold_picture(moment: Moment, viewport: Viewport, start: str = "", until: str
     return picture
 
 
-_COLOURS = ("UP", "DOWN", "BLUE", "RED", "GREY", "GREEN", "PURPLE", "WALL", "OUTLINE", "SELECTED")
+_COLOURS = ("UP", "DOWN", "BLUE", "RED", "GREY", "GREEN", "PURPLE", "WALL", "SELECTED")
 
 
 def fold_keys(drawn: list[Tier]) -> list[Key]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from gra_viz.scenes import palette
 from gra_viz.scenes.board import spin_colours
+from gra_viz.scenes.boards import board_for
 from gra_viz.scenes.fold_film import Beat, Film, flipped
 from gra_viz.scenes.fold_tiers import GRADES, Tier, shortest, walls
 from gra_viz.scenes.graph_board import clip_polygons
@@ -22,8 +23,8 @@ from gra_viz.scenes.placement import Places
 from gra_viz.scenes.zoom import clip_lines
 from solver.arrays import Floats, Integers, Spins
 
-DARKNESS = 0.6
-"""How far a flipped block's colour goes towards the outline's."""
+NIGHT, DARKNESS = "#1f2d5c", 0.8
+"""A flipped block's colour goes this far towards that of the night."""
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 ROUND = np.exp(2j * np.pi * np.arange(28) / 28)
 
@@ -78,11 +79,11 @@ def _notes(picture: Picture, box: Box, film: Film, tiers: Sequence[Tier], now: I
     tier = tiers[now.beat.depth + (not now.beat.name.endswith("tidy") and max(now.beat.cut) > 0)]
     level = tier.level
     whole, between = top.energy(now.spins), level.instance.energy(level_spins(film, tier, now.spins))
-    blocks = count(len(level.sizes), "block spin") if level.depth else "no blocks"
+    blocks = f"on {count(len(level.sizes), 'block spin')}" if level.depth else "with no blocks"
     rows = (
         (f"H, on {count(top.size, 'spin')}", whole, [(0.0, whole, palette.GREEN)]),
         (
-            f"H′ + Hc, on {blocks}",
+            f"H′ + Hc, {blocks}",
             between + level.constant,
             [(0.0, level.constant, palette.GREY), (level.constant, level.constant + between, palette.PURPLE)],
         ),
@@ -101,6 +102,10 @@ def _notes(picture: Picture, box: Box, film: Film, tiers: Sequence[Tier], now: I
     for line in textwrap.wrap(words, max(12, int(box.width / (0.56 * font)))):
         picture.write(box.x, y - 0.3 * font, line, align="left")
         y -= 1.35 * font
+    room = box.inset(top=12 * font, right=max(0.0, box.width - 13 * font))
+    if room.height > 5 * font and (now.beat.depth or now.fold > 0.5):
+        colours = _shaded(level.colours, level_spins(film, tier, now.spins) < 0).round().astype(np.uint8)
+        board_for(picture, level.geometry, room, small=True).fill(colours[level.owner])
 
 
 class _Stage:
@@ -247,4 +252,4 @@ class _Stage:
 
 
 def _shaded(colours: palette.Colours, dark: np.ndarray) -> Floats:
-    return colours + DARKNESS * dark[:, None] * (palette.rgba(palette.OUTLINE) - colours.astype(float))
+    return colours + DARKNESS * dark[:, None] * (palette.rgba(NIGHT) - colours.astype(float))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from gra_viz.pages.explorer.transport import Transport
 from gra_viz.pages.explorer.upload_form import UploadForm
 from gra_viz.render.html import source, tag, template
 from gra_viz.runs import links
+from gra_viz.scenes.fold import is_folding
 from gra_viz.scenes.goal import goal
 from gra_viz.scenes.inspection import summary
 from gra_viz.scenes.selection import Selection
@@ -71,7 +73,7 @@ class ExplorerPage:
                 field: partial(session.choose, field)
                 for field in ("select", "view", "layout", "zoom", "graph_zoom", "raw", "solid", "turn")
             },
-            "tab": lambda name: session.open_tab(links.parse_tab(name)),
+            "tab": self._open_tab,
             "side": self._choose_side,
             "account": self._choose_account,
         }
@@ -85,21 +87,36 @@ class ExplorerPage:
         usual = self.session.projector or self._narrow
         return not view.enlarged and (usual if view.follow is None else view.follow)
 
+    @property
+    def _view(self) -> links.ViewOptions:
+        """The visitor's options, in which Follow mode has enlarged the view that the step concerns."""
+        session = self.session
+        if not (session.run and self._following):
+            return session.view
+        moment = session.moment
+        return replace(
+            session.view, enlarged="fold" if is_folding(moment) else session.view.shown(moment.concern)
+        )
+
+    def _open_tab(self, name: str) -> None:
+        """Follow mode would put the fold straight back, so a tab that is chosen beside it stays on show."""
+        if self._view.enlarged == "fold":
+            self.session.set_view(enlarged="fold")
+        self.session.open_tab(links.parse_tab(name))
+
     def _toggle_following(self) -> None:
         self.session.set_view(follow=not self._following, enlarged="")
 
     def controls(self) -> tuple[Parts, dict[str, object]]:
         """The parts that are quick to write, and the sheet's states."""
-        session, view = self.session, self.session.view
+        session, view = self.session, self._view
         # The visitor's choice of tab holds until the steps call for the other one.
         usual = self._usual_account()
         self._account = self._account if self._account[0] == usual else (usual, usual)
         account = self._account[1]
         concern = session.moment.concern if session.run else ""
-        covered = (
-            set(cards.CANVASES) - {*together(concern), "choice"} if self._following and concern else set()
-        )
-        self.easel.hidden = covered
+        covering = self._following and view.enlarged_card
+        self.easel.hidden = set(cards.CANVASES) - {*together(covering), "choice"} if covering else ()
         parts: Parts = {
             "side_tabs": tabs("side", {"problem": "Problem", "debug": "Debug"}, self._side),
             "account_tabs": tabs("account", {"ledger": "Ledger", "choice": "Choice of k"}, account),
@@ -114,7 +131,7 @@ class ExplorerPage:
             parts |= panel.parts()
         return parts, {
             "side": self._side,
-            "view": view.enlarged_card or (concern if self._following else ""),
+            "view": view.enlarged_card,
             "follow": self._following,
             "selected": view.selection is not None,
             "account": account,
@@ -127,13 +144,15 @@ class ExplorerPage:
         session = self.session
         if not session.run or session.view.page != HOME:
             return dict
-        showing = cards.Showing(session.moment, session.view, session.hover)
+        showing = cards.Showing(session.moment, self._view, session.hover)
         with self._reporting_failure():
             drawing, parts = await pools.quick.run(cards.compose, showing, self.easel, session.theme)
 
             def show() -> Parts:
                 with self._reporting_failure():
                     self.easel.show(drawing, sheet)
+                motions = (picture.motion for picture in drawing.pictures.values() if picture.motion)
+                session.dwell = max((motion.data.get("seconds", 0) for motion in motions), default=0)
                 return parts
 
             return show

@@ -50,6 +50,7 @@ class Session(SessionState):
         self._opening: asyncio.Task[Any] | None = None
         self._looking_ahead: asyncio.Task[Any] | None = None
         self._scrub_to: int | None = None
+        self.dwell = 0.0  # The browser takes this many seconds to animate the step on show.
 
     @param.depends("check_invariants", watch=True)
     def _stop_checking(self) -> None:
@@ -216,6 +217,8 @@ class Session(SessionState):
                 if not await asyncio.shield(self.tasks.start(stride)):
                     return
                 await self._painted()
+                # At the usual speed Play lets an animation end, and at a higher one it hurries it.
+                began += max(0.0, 2 * self.dwell - 1) / self.speed
                 await asyncio.sleep(began + 1 / self.speed - time.monotonic())
                 owed = max(1.0, min(owed - count + (time.monotonic() - began) * self.speed, self.speed / 2))
         finally:

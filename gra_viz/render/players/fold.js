@@ -40,7 +40,7 @@ players.fold = (holder) => {
     });
     const spins = ({ radius: { length } }, noun) => `${length.toLocaleString("en")} ${noun}${length === 1 ? "" : "s"}`;
     whole.on.textContent = `, on ${spins(top, "spin")}`;
-    folded.on.textContent = `, on ${now.coarse ? spins(tier, "block spin") : "no blocks"}`;
+    folded.on.textContent = now.coarse ? `, on ${spins(tier, "block spin")}` : ", with no blocks";
     whole.value.textContent = text(energy);
     folded.value.textContent = text(between + constant);
     whole.bar.replaceChildren(piece(0, energy, green));

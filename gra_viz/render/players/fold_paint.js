@@ -37,7 +37,7 @@ const foldPainting = (() => {
 
   function shaded(film, tier, spin, dark) {
     const colour = [...tier.colours.subarray(4 * spin, 4 * spin + 3)];
-    return dark ? mix(colour, channels(film.colours.outline), film.darkness) : colour;
+    return dark ? mix(colour, channels(film.night), film.darkness) : colour;
   }
 
   // The fill of each of a level's spins and of its arrow, `tint` of the way to the colour of its patch.
