@@ -137,7 +137,6 @@ def _blocks_game(
             "owner": level.owner,
             "sizes": level.sizes,
             "names": level.names,
-            "anchors": level.anchors,
             "colours": level.colours,
             "x": x,
             "y": y,

@@ -10,6 +10,7 @@ players.hands = (holder) => {
   const part = (name, ...children) => element("div", { className: `hands-${name}` }, ...children);
   const button = (text, onclick) => element("button", { type: "button", onclick }, text);
   const bold = (text) => element("b", {}, text), constant = () => ["H", element("sub", {}, "c")];
+  const roomy = (...words) => element("span", { className: "hands-roomy" }, ...words);
   const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
   const text = (energy) => energyText(motion.model, energy);
   const signed = (change) => (Math.abs(change) <= motion.noise ? "0" : `${change > 0 ? "+" : "−"}${text(Math.abs(change))}`);
@@ -47,13 +48,17 @@ players.hands = (holder) => {
       return sums[0].replaceChildren(total(["Energy H"], game.energy), part("terms", `${game.unsatisfied.toLocaleString("en")} of ${bonds} unsatisfied`));
     }
     const { blocks, blockEnergy, inside } = game;
-    const term = (energy, ...words) => element("span", {}, bold(text(energy)), element("span", {}, ...words));
+    const term = (energy, ...words) => element("span", {}, bold(text(energy)), " ", element("span", {}, ...words));
     const fields = game.hasFields ? " and fields" : "", offset = motion.model.offset ? " and offset" : "";
     sums[0].replaceChildren(total(["H"], game.energy), part(
-      "terms", term(game.energy - inside, `bonds between patches${fields}`), term(inside, `bonds inside${offset}: never change`),
+      "terms",
+      term(game.energy - inside, roomy("bonds "), "between", roomy(" patches"), fields),
+      term(inside, roomy("bonds "), "inside", offset, roomy(", which never change")),
     ));
     sums[1].replaceChildren(total(["H′ + ", ...constant()], blockEnergy + blocks.constant), part(
-      "terms", term(blockEnergy, `H′, the graph of ${count(blocks.sizes.length, "block")}`), term(blocks.constant, ...constant(), ", a constant"),
+      "terms",
+      term(blockEnergy, "H′", roomy(`, the graph of ${count(blocks.sizes.length, "block")}`)),
+      term(blocks.constant, ...constant(), ", a constant"),
     ));
   }
 
@@ -64,27 +69,31 @@ players.hands = (holder) => {
     const passed = scores.findLast(([, energy]) => game.energy <= energy + noise && game.opening > energy + noise);
     const word = passed && (game.energy < passed[1] - noise ? "beaten" : done ? "reached" : "matched");
     const praise = passed && !game.helped ? `${passed[0]}: ${word}!` : "";
-    const flip = game.blocks ? "block’s flip" : "flip", stuck = !game.helpful && !done && (game.moves.length > 0 || !game.blocks);
-    let rest = `No single ${flip} lowers the energy.`;
-    if (game.helpful) rest = `${count(game.helpful, noun())} would lower the energy if flipped.`;
-    if (!game.moves.length && !stuck) {
+    const perfect = !game.unsatisfied && motion.model.fields.every((field, site) => field * game.spins[site] >= 0);
+    const flip = game.blocks ? "block flip" : "flip", stuck = !game.helpful && !done && !perfect;
+    let rest = perfect ? "Every bond is satisfied." : `No single ${flip} lowers the energy.`;
+    if (game.helpful) rest = `${count(game.helpful, flip)} would lower the energy.`;
+    if (!game.moves.length) {
       const verb = matchMedia("(pointer: coarse)").matches ? "Tap" : "Click";
-      rest = `${verb} ${game.blocks ? "a patch or its node to flip all its spins" : "a spin to flip it"}.`;
+      const invitation = `${verb} ${game.blocks ? "a patch or its node to flip all its spins" : "a spin to flip it"}.`;
+      rest = stuck ? `No single ${flip} helps. ${verb} a ${noun()} to try.` : invitation;
     }
     return { praise, stuck: stuck ? "Stuck." : "", rest };
   }
 
   function writeLegend() {
     const key = (look, words) => element("span", {}, element("i", { className: `hands-key-${look}` }), words);
-    const { bonds, wishes, fields, stubs, notes } = lattice.drawn, both = bonds === "all" || Boolean(game.blocks);
+    const { bonds, inner, wishes, fields, stubs, notes } = lattice.drawn, both = ["all", "pointed"].includes(bonds) || Boolean(game.blocks);
     legend.replaceChildren(...[
       both && key("satisfied", "satisfied"),
-      (both || bonds) && key(both || bonds === "pointed" ? "unsatisfied" : "broken", "unsatisfied"),
-      both && lattice.varied && "wider: stronger",
-      game.blocks && bonds === "all" && key("inside", "inside a patch: both ends flip, so it never changes"),
+      (both || bonds) && key(both ? "unsatisfied" : "broken", "unsatisfied"),
+      both && lattice.varied && roomy("wider: stronger"),
+      game.blocks && key(inner ? "inside" : "none", "inside a patch both ends of a bond flip, so it never changes"),
       wishes && "= wants the same, ≠ the opposite",
       fields && "▲ the way a field pulls (hollow: opposed)",
-      stubs && "stubs join up",
+      stubs && roomy(`stubs: bonds that ${motion.sites.note ? "go on elsewhere" : "wrap round"}`),
+      game.blocks && roomy("darker patch: flipped"),
+      lattice.cell < Board.LEAST.arrows && !game.blocks && "light +1, dark −1",
       ...notes,
     ].filter(Boolean).map((entry) => (entry.nodeType ? entry : element("span", {}, entry))));
   }
@@ -214,6 +223,7 @@ players.hands = (holder) => {
     }
     layout.classList.toggle("hands-blocks", Boolean(game.blocks));
     layout.classList.toggle("hands-scored", motion.scores.length > 0);
+    layout.classList.toggle("hands-swappable", motion.games.length > 1);
     swap.hidden = motion.games.length < 2;
     swap.textContent = game.blocks ? "Flip spins" : "Flip blocks";
     lattice.element.setAttribute("aria-label", `The ${noun()}s. Arrows choose one, Enter or Space flips it, and Control Z undoes.`);

@@ -44,17 +44,13 @@ players.hands.Board = class Board {
 
   fitGraph() {
     const { width, height } = this, { x, y, radius } = this.game.blocks, side = Math.min(width, height);
-    const across = Math.min(width, 2.2 * side), grown = side * (across / side) ** 0.25;
+    const across = Math.min(width, 3 * side), grown = side * (across / side) ** 0.25;
     this.x = x.map((share) => width / 2 + across * (share - 0.5));
     this.y = y.map((share) => height / 2 + side * (share - 0.5));
     this.radius = radius.map((share) => share * grown);
     this.cell = side / Math.sqrt(x.length);
     this.widest = clamp(this.cell / 16, 1, 8);
-    this.drawn = { bonds: Board.isTangled(this.model, Board.MOST_COUPLINGS) ? "pointed" : "all", fields: this.strongField > 0 && this.cell > 35 };
-  }
-
-  static isTangled({ coupling }, most) {
-    return coupling.length > most;
+    this.drawn = { bonds: this.model.coupling.length > Board.MOST_COUPLINGS ? "pointed" : "all", fields: this.strongField > 0 && this.cell > 35 };
   }
 
   fitSites() {
@@ -66,20 +62,19 @@ players.hands.Board = class Board {
     this.radius = new Float64Array(sites.x.length).fill(cell * (worded ? 0.17 : blocks ? 0.23 : cell < LEAST.signs ? 0.27 : 0.24));
     this.widest = clamp(cell / 9, 1.5, 9);
     this.animates = cell >= LEAST.discs && sites.x.length <= Board.MOST_ANIMATED;
-    const tangled = !sites.lattice && !sites.shaped && Board.isTangled(model, Board.MOST_TANGLED), small = cell < LEAST.discs;
+    const tangled = !sites.lattice && !sites.shaped && model.coupling.length > Board.MOST_TANGLED, small = cell < LEAST.discs;
     const bonds = tangled ? "pointed" : !small ? "all" : cell >= LEAST.strokes && !blocks ? "unsatisfied" : "";
     const fields = this.strongField > 0 && cell >= LEAST.fields;
     const notes = [
       sites.note,
-      cell < LEAST.arrows && !(blocks && small) && "light +1, dark −1",
-      blocks && small && "darker: flipped",
       tangled && "only the bonds of what you point at are drawn",
       !tangled && small && `too small to draw ${bonds ? "the satisfied" : "the spins’"} bonds`,
       this.strongField > 0 && !fields && "fields count, but are not drawn",
-      blocks && Board.isTangled(blocks.model, Board.MOST_COUPLINGS) && "the graph shows only the couplings of what you point at",
+      blocks?.model.coupling.length > Board.MOST_COUPLINGS && "the graph shows only the couplings of what you point at",
     ];
     const wishes = !worded && !blocks && cell >= LEAST.signs && sites.lattice;
-    this.drawn = { bonds, worded, wishes, fields, notes, stubs: bonds === "all" && sites.stubs.some(Boolean) };
+    const inner = bonds === "all" && cell >= LEAST.arrows;
+    this.drawn = { bonds, inner, worded, wishes, fields, notes, stubs: bonds === "all" && sites.stubs.some(Boolean) };
   }
 
   itemOf(node) {
@@ -89,12 +84,13 @@ players.hands.Board = class Board {
   // The item nearest to the pointer, or −1. A whole cell counts, and a small node reaches as far as a finger needs.
   itemAt({ clientX, clientY }) {
     const { left, top } = this.element.getBoundingClientRect();
-    let found = -1, least = this.ofBlocks ? 20 : Math.max(0.5 * this.cell, 4);
+    let found = -1, least = this.ofBlocks ? 20 : Math.max(0.55 * this.cell, 4);
     this.x.forEach((x, node) => {
       const gap = Math.hypot(x + left - clientX, this.y[node] + top - clientY) - this.radius[node];
-      if (gap < least) [found, least] = [this.itemOf(node), gap];
+      if (gap < least) [found, least] = [node, gap];
     });
-    return found;
+    this.touched = found;
+    return found < 0 ? -1 : this.itemOf(found);
   }
 
   // The next node in this direction, or the same one at the edge.
@@ -126,6 +122,7 @@ players.hands.Board = class Board {
       const satisfied = strength * spins[first[bond]] * spins[second[bond]] > 0;
       if (!strength || !chosen(bond, satisfied)) return;
       const inside = this.itemOf(first[bond]) === this.itemOf(second[bond]), pieces = this.pieces(bond);
+      if (inside && !this.drawn.inner) return;
       const share = this.varied ? Math.min(Math.abs(strength) / this.strong, 1) : 0.65;
       const width = Math.max(0.8, this.widest * (0.18 + 0.82 * share) * (inside ? 0.5 : satisfied ? 1 : 0.72));
       const colour = satisfied ? colours.satisfied : colours.unsatisfied;
@@ -148,9 +145,10 @@ players.hands.Board = class Board {
     for (const label of labels) paint.label(context, ...label, this.motion, this.family);
   }
 
+  // A block is pale as parent 1 has it, and deepens as it flips.
   blockColour(block, down) {
-    const { colours } = this.game.blocks, shade = 1 - 0.24 * down;
-    return `rgb(${[0, 1, 2].map((channel) => Math.round(shade * colours[4 * block + channel]))})`;
+    const own = this.game.blocks.colours.subarray(4 * block, 4 * block + 3), white = 0.42 * (1 - down), shade = 1 - 0.1 * down;
+    return `rgb(${Array.from(own, (channel) => Math.round(shade * (channel + white * (255 - channel))))})`;
   }
 
   // Traces the edges of the chosen items' cells: walls on a lattice, and rings elsewhere.
@@ -230,14 +228,19 @@ players.hands.Board = class Board {
     if (item < 0) return;
     if (this.drawn.bonds === "pointed") {
       const crosses = (bond) => (this.itemOf(model.first[bond]) === item) !== (this.itemOf(model.second[bond]) === item);
-      this.drawBonds(context, this.ofBlocks ? game.state : game.spins, crosses);
+      const spins = this.ofBlocks ? game.state : game.spins, small = !this.ofBlocks && this.cell < Board.LEAST.discs;
+      this.drawBonds(context, spins, crosses);
+      // The spins below must show through the bonds, and keep their flip's animation.
+      context.globalCompositeOperation = "destination-out";
+      if (!small) this.x.forEach((x, node) => paint.disc(context, x, this.y[node], this.radius[node], "#000"));
+      context.globalCompositeOperation = "source-over";
     }
     this.traceEdges(context, (other) => other === item);
     paint.stroke(context, this.motion.page, 5);
     paint.stroke(context, this.motion.ink, 2.5);
     if (!tip) return;
     Object.assign(this.tip, { className: `hands-tip hands-${tip.trend}`, textContent: tip.text });
-    const node = game.blocks && !this.ofBlocks ? game.blocks.anchors[item] : item, away = 0.8 * this.radius[node] + 6;
+    const node = this.ofBlocks || !game.blocks ? item : this.touched, away = 0.8 * this.radius[node] + 6;
     const { offsetWidth, offsetHeight } = this.tip, x = this.x[node], y = this.y[node];
     this.tip.style.left = `${Math.max(0, x + away + offsetWidth > width ? x - away - offsetWidth : x + away)}px`;
     this.tip.style.top = `${y - away < offsetHeight ? y + away : y - away - offsetHeight}px`;

@@ -24,7 +24,7 @@ players.hands.paint = {
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.fillStyle = colour;
-    if (colour) context.fill();
+    context.fill();
   },
 
   // `down` runs from 0 for an arrow that points up to 1 for one that points down.
