@@ -76,6 +76,11 @@ class Film:
             self.start = self._spins = top.cut.configurations[0]
             self._owners = [np.arange(len(self.start))]
             self._add_call(top, 0)
+        # The deeper levels repeat what the first has shown, and so can go faster.
+        self.beats = [
+            beat._replace(seconds=beat.seconds * (0.65 if beat.depth and beat.cut[0] else 1))
+            for beat in self.beats
+        ]
         self.ends = list(accumulate(beat.seconds for beat in self.beats))
 
     def span(self, name: str) -> tuple[float, float]:

@@ -223,7 +223,7 @@ class _Stage:
             )
 
     def _nodes(self, places: Places, radius: Floats, colours: Floats, wraps: bool) -> None:
-        rims = np.tile(palette.rgba(palette.WALL), (len(places), 1)).astype(float)
+        rims = palette.rgba([palette.WALL, palette.GREY])[_is_dark(colours).astype(int)].astype(float)
         self._shapes(places, radius + np.minimum(0.15 * radius, 1 / self._cell), ROUND, rims, wraps)
         self._shapes(places, radius, ROUND, colours, wraps)
 
@@ -245,10 +245,14 @@ class _Stage:
 
     def _arrows(self, places: Places, radius: Floats, spins: Spins, colours: Floats) -> None:
         size, (x, y) = np.minimum(self._cell * radius, 1.3 * self._picture.viewport.font), self._place(places)
-        inks = np.where(colours[:, :3].mean(axis=1) < 130, palette.WHITE, palette.WALL)
+        inks = np.where(_is_dark(colours), palette.WHITE, palette.WALL)
         for shape, sign in (("triangle", 1), ("inverted_triangle", -1)):
             chosen = (spins == sign) & (size >= 5)
             self._picture.mark(x[chosen], y[chosen], shape, size[chosen], inks[chosen].tolist())
+
+
+def _is_dark(colours: Floats) -> np.ndarray:
+    return colours[:, :3].mean(axis=1) < 130
 
 
 def _shaded(colours: palette.Colours, dark: np.ndarray) -> Floats:

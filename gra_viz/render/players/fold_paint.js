@@ -108,7 +108,7 @@ const foldPainting = (() => {
           context.beginPath();
           context.arc(left, top, radius, 0, 2 * Math.PI);
           context.fill();
-          Object.assign(context, { strokeStyle: colours.wall, lineWidth: Math.min(0.15 * radius, 1 / cell) });
+          Object.assign(context, { strokeStyle: film.ink, lineWidth: Math.min(0.15 * radius, 1 / cell) });
           if (radius * cell > 2) context.stroke();
         }
       }
