@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 import solver
 from gra_viz.pages.workbench.wiring import Edit, Wiring
 from gra_viz.runs import limits
+from gra_viz.runs.example import small_example
 from gra_viz.scenes.level import Level
 from solver import Instance
 from solver.arrays import Spins
@@ -28,12 +29,6 @@ from solver.validation import finite_number, spin_array, whole_number
 VERSION = 1
 MOST_PARENTS = 32
 LONGEST_LABEL = 100
-
-# Two opposite corners have the signature ++ and no path between them, even round the torus. The
-# signature −− lies on both sides of the third row, so that periodic bonds change something too.
-EXAMPLE_PARENTS = ("++-+ -++- +--+ +-++", "++-+ ---- -++- -+++", "+++- -+++ ---- -+++")
-EXAMPLE_COUPLINGS = (-1, 0.5, 1.5, -0.5, -1.5, -1, 0.5, -0.5, 1, 1, -0.5, 1.5)
-EXAMPLE_COUPLINGS_ACROSS = (1.5, -0.5, 1, -1, 1, 0.5, -1.5, 1, -0.5, 0.5, -1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +59,7 @@ class Bench:
 
     @classmethod
     def example(cls) -> Bench:
-        instance = _lattice(Lattice((4, 4), False), EXAMPLE_COUPLINGS + EXAMPLE_COUPLINGS_ACROSS)
-        return cls.of(instance, [_spins(parent.replace(" ", "")) for parent in EXAMPLE_PARENTS])
+        return cls.of(*small_example())
 
     @classmethod
     def blank(cls, shape: Sequence[int], periodic: bool) -> Bench:
@@ -175,10 +169,10 @@ class Bench:
         )
 
 
-def _lattice(lattice: Lattice, couplings: Sequence[float] | None = None) -> Instance:
+def _lattice(lattice: Lattice) -> Instance:
     first, second, ones = lattice_bonds(lattice)
     fields = np.zeros(math.prod(lattice.shape))
-    return Instance.from_arrays(first, second, couplings or ones, fields, lattice=lattice)
+    return Instance.from_arrays(first, second, ones, fields, lattice=lattice)
 
 
 def _spins(signs: str) -> Spins:
