@@ -17,6 +17,7 @@ LESSON = "lesson"
 
 PAGES = {
     HOME: PageEntry("Explorer"),
+    LESSON: PageEntry("Lesson", "gra_viz.pages.lesson.page", "LessonPage"),
     "workbench": PageEntry("Workbench", "gra_viz.pages.workbench.page", "WorkbenchPage"),
     "experiments": PageEntry("Experiments", "gra_viz.pages.experiments.page", "ExperimentsPage"),
 }

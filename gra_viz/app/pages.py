@@ -9,7 +9,8 @@ from typing import Any
 import panel as pn
 import param
 
-from gra_viz.page_registry import HOME, PAGES
+from gra_viz.app.tour import Tour
+from gra_viz.page_registry import HOME, LESSON, PAGES
 from gra_viz.pages.explorer.session import Session
 from gra_viz.pages.workbench.bench import Bench
 from gra_viz.ui import pools
@@ -20,9 +21,9 @@ class Pages(param.Parameterized):
 
     workbench = param.Parameter(doc="Its state at the latest edit, without the history. It opens on that.")
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, tour: Tour | None = None) -> None:
         super().__init__()
-        self._session = session
+        self._session, self.tour = session, tour or Tour(session)
         self._built: dict[str, Any] = {}
         self.slots = {
             name: pn.Column(sizing_mode="stretch_both", margin=0, stylesheets=[":host { font: inherit; }"])
@@ -47,6 +48,12 @@ class Pages(param.Parameterized):
             )
             self._session.set_view(page="workbench")
 
+    def choose(self, name: str) -> None:
+        if name == LESSON:
+            self._session.tasks.start(self.tour.enter())
+        elif name in PAGES:
+            self._session.set_view(page=name, lesson=None)
+
     def close(self) -> None:
         for page in self._built.values():
             page.close()
@@ -62,11 +69,15 @@ class Pages(param.Parameterized):
     async def _page(self, name: str) -> Any:
         entry = PAGES[name]
         module = await pools.quick.run(importlib.import_module, entry.module)  # HoloViews takes a second.
+        if name == LESSON:
+            await self.tour.book()
         if name not in self._built:
             page = getattr(module, entry.name)(self._session.open)
             page.dark = self._session.theme == "dark"
             if name == "workbench":
                 self._keep_edits(page)
+            if name == LESSON:
+                self.tour.attach(page)
             self._built[name], self.slots[name].objects = page, [page]
         return self._built[name]
 

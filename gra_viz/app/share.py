@@ -10,7 +10,9 @@ from typing import Any
 from gra_viz.app import saved_runs
 from gra_viz.app.browser import Browser
 from gra_viz.app.pages import Pages
+from gra_viz.export.lesson import lesson_data, lesson_html
 from gra_viz.pages.explorer.session import Session
+from gra_viz.pages.lesson.page import built
 from gra_viz.render.html import join, tag
 from gra_viz.runs.links import Link
 from gra_viz.runs.settings import File
@@ -38,6 +40,7 @@ MENU = join(
         button("History (CSV)", "history"),
         button("Offline page (HTML)", "offline"),
         button("Python snippet", "snippet"),
+        button("The whole lesson (HTML)", "lesson_file", css="wide", title="One page that needs no server"),
         css="list",
     ),
     tag("h2", "Figure"),
@@ -91,6 +94,7 @@ class Share:
         downloads = {
             "save": self._save,
             "offline": self._offline,
+            "lesson_file": self._lesson,
             "spins": self._spins,
             "history": self._history,
             "snippet": self._snippet,
@@ -133,7 +137,8 @@ class Share:
         saved = await pools.for_upload(content).run(saved_runs.load, name, content)
         if saved.bench:
             await self._pages.set_bench(saved.bench)
-        self._session.open(saved.link, notice="\n".join(saved.notices))
+        link, notices = await self._pages.tour.admit(saved.link)
+        self._session.open(link, notice="\n".join(saved.notices + notices))
 
     async def _spins(self, _: object) -> tuple[str, str]:
         run, solved, step = self._session.run, self._session.solved, self._session.moment.step
@@ -163,6 +168,12 @@ class Share:
             return figure_bytes(moment, view, kind, session.theme, session.view.selection)
 
         return f"gra-{view}-{moment.step.address}.{kind}", await pools.heavy.run(draw)
+
+    async def _lesson(self, _: object) -> tuple[str, str]:
+        book = await self._pages.tour.book()
+        for index in range(len(book.stops)):
+            await built(book, index)
+        return "gra-lesson.html", await pools.quick.run(lambda: lesson_html(lesson_data(book)))
 
     async def _offline(self, _: object) -> tuple[str, str]:
         session, run, link, cancel = (

@@ -18,8 +18,9 @@ from gra_viz.app.pages import Pages
 from gra_viz.app.room import invitation
 from gra_viz.app.screen import Screen
 from gra_viz.app.share import MENU, Share
+from gra_viz.app.tour import Tour
 from gra_viz.lesson.stops import BUILT_IN
-from gra_viz.page_registry import HOME, PAGES
+from gra_viz.page_registry import HOME, LESSON, PAGES
 from gra_viz.pages.explorer import page as explorer_page
 from gra_viz.render.html import source, tag, template
 from gra_viz.runs import links
@@ -65,8 +66,12 @@ class Shell(pn.viewable.Viewer):
         self.screen = screen = Screen()
         self.explorer = explorer = explorer_page.ExplorerPage(screen.painted, screen.refresh)
         self.session = session = explorer.session
-        self._pages = Pages(session)
-        keys = explorer.keys | {"p": lambda: self._toggle("projector"), "d": lambda: self._toggle("theme")}
+        self._pages = Pages(session, Tour(session, lesson, owns_page))
+        keys = explorer.keys | {
+            "p": lambda: self._toggle("projector"),
+            "d": lambda: self._toggle("theme"),
+            "l": lambda: self._pages.choose(HOME if session.view.page == LESSON else LESSON),
+        }
         self.browser = Browser(keys=list(keys), owns_page=owns_page)
         sharing = Share(session, self.browser, self._pages)
         self.browser.actions = {
@@ -77,7 +82,8 @@ class Shell(pn.viewable.Viewer):
             "copied": sharing.copied,
         }
         actions: dict[str, Action] = {
-            "page": partial(session.choose, "page"),
+            "page": self._pages.choose,
+            "lesson": lambda _: self._pages.choose(LESSON),
             "to_workbench": lambda _: session.tasks.start(self._pages.send_parents()),
             "toggle": self._toggle,
             "dismiss": lambda _: session.notify(""),
@@ -128,7 +134,8 @@ class Shell(pn.viewable.Viewer):
     async def _open(self, query: str) -> None:
         session = self.session
         link, notices = links.from_query(query, self._default if query else self._bare)
-        await asyncio.wait([session.open(link, notice="\n".join(notices))])
+        link, more = await self._pages.tour.admit(link)
+        await asyncio.wait([session.open(link, notice="\n".join(notices + more))])
         if session.run is None:  # The link's problem could not be made.
             session.open(links.Link(self._default), notice=session.notice)
 
@@ -137,10 +144,10 @@ class Shell(pn.viewable.Viewer):
         session, query, count = self.session, str(travel["query"]), int(travel["count"])
         alone, self._travelled = self._travelled == self.screen.travels, count
         try:
-            link, _ = links.from_query(query, self._default)
-            here = replace(link, view=replace(link.view, page=session.view.page))
+            link, _ = await self._pages.tour.admit(links.from_query(query, self._default)[0])
+            here = replace(link, view=replace(link.view, page=session.view.page, lesson=session.view.lesson))
             if alone and session.run and session.link == here:
-                session.view = link.view  # Only the page differs, so the run stays as it is.
+                session.view = link.view  # Only the page or the stop differs, so the run stays as it is.
             else:
                 await self._open(query)
         finally:
@@ -187,7 +194,6 @@ class Shell(pn.viewable.Viewer):
             "pages": tabs("page", {name: page.title for name, page in PAGES.items()}, view.page, css=None),
             "problem": tag("span", description, title=description),
             "tools": (
-                button("Lesson", "lesson", pressed=view.lesson is not None, title="A guided tour (L)"),
                 button(
                     "Projector",
                     "toggle",

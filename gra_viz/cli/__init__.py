@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from gra_viz.cli import explore, export, generate, solve, study
+from gra_viz.cli import explore, export, generate, lesson, solve, study
 from gra_viz.cli.common import ExitCode, reported_errors
 from gra_viz.cli.console import spell_out_what_is_missing
 
@@ -36,6 +36,7 @@ app.command(epilog=explore.EXAMPLES)(explore.explore)
 app.command(epilog=solve.EXAMPLES)(solve.solve)
 app.command(epilog=generate.EXAMPLES)(generate.generate)
 app.command(epilog=export.EXAMPLES)(export.export)
+app.command(epilog=lesson.EXAMPLES)(lesson.lesson)
 app.add_typer(study.app, name="study")
 
 

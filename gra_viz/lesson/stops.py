@@ -42,7 +42,7 @@ class Stop:
     preset: str = "glass"
     show: str = ""
     go: str = ""
-    name: str = ""  # for links; in a version 1 file, its number
+    name: str = ""  # for links; "stop-3" for a third stop that has none
     choices: tuple[str, ...] = ()
     correct: int = 0  # counted from 1
     notes: str = ""
@@ -109,10 +109,21 @@ def figures() -> Mapping[str, Callable[[Setting], Figure]]:
     return FIGURES
 
 
+def read_lesson(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"{path.name or path}: {error.strerror}") from None
+
+
 def checked_lesson(path: Path = BUILT_IN) -> list[tuple[Stop, Link]]:
+    return parse_lesson(path.name, read_lesson(path))
+
+
+def parse_lesson(name: str, content: bytes) -> list[tuple[Stop, Link]]:
     """Each stop with what it opens in the explorer. Raises a Refusal naming the file, the stop and the cause."""
     try:
-        lesson = _parse(decode(path.read_bytes(), None)[0])
+        lesson = _parse(decode(content, None)[0])
         version = lesson.get("version", "nothing")
         if version not in tuple(KEYS):
             raise Refusal(f"it must say version = 1 or 2, not {_quoted(version)}")
@@ -121,10 +132,8 @@ def checked_lesson(path: Path = BUILT_IN) -> list[tuple[Stop, Link]]:
         stops = [_stop(number, entry, int(version)) for number, entry in enumerate(lesson["stop"], 1)]
         _check_names(stops)
         return [(stop, _link(number, stop)) for number, stop in enumerate(stops, 1)]
-    except OSError as error:
-        raise Refusal(f"{path.name}: {error.strerror}") from None
     except Refusal as error:
-        raise Refusal(f"{path.name}: {error}") from None
+        raise Refusal(f"{name}: {error}") from None
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -156,7 +165,7 @@ def _stop(number: int, entry: object, version: int) -> Stop:
         if wanted := _wanted(key, value):
             raise Refusal(f"stop {number}: {key} must be {wanted}, not {_quoted(value)}")
     values = {key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()}
-    usual: dict[str, Any] = {"name": str(number), "was": (number,) if version == 1 else ()}
+    usual: dict[str, Any] = {"name": f"stop-{number}"}
     stop = Stop(**usual | values, version=version)
     try:
         _check(stop)

@@ -18,7 +18,7 @@ _FOREIGN_TAG = re.compile(
 
 
 @lru_cache(maxsize=256)
-def typeset(text: str) -> Markup:
+def typeset(text: str, inline: bool = False) -> Markup:
     formulas: list[str] = []
     mark = "\ue000" + secrets.token_hex(8)  # no text can spell this, not even through character references
 
@@ -26,7 +26,7 @@ def typeset(text: str) -> Markup:
         formulas.append(_formula(match[1] or match[2], block=match[1] is not None))
         return f"{mark}{len(formulas) - 1}\ue001"
 
-    html = _markdown.render(MATH.sub(set_aside, text))
+    html = (_markdown.renderInline if inline else _markdown.render)(MATH.sub(set_aside, text))
     return Markup(re.sub(mark + "([0-9]+)\ue001", lambda match: formulas[int(match[1])], html))
 
 

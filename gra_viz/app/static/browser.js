@@ -2,6 +2,7 @@
 
 const TYPING = "input:not([type=checkbox], [type=file]), select, textarea, [contenteditable]";
 const PRESSABLE = "button, input, a, summary";
+const hears = (page, key) => page === "explorer" || (page === "lesson" && ["p", "d", "l"].includes(key));
 
 function download({ name, type, content }) {
   const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0));
@@ -60,7 +61,7 @@ export function render({ model, el, view }) {
     if (event.key === " " && !pointed && path[0].matches?.(PRESSABLE)) return;
     if (event.key === "?") sheet.querySelector("#help").togglePopover();
     else if (event.key === "Escape" && sheet.querySelector(":popover-open")) return;
-    else if (model.keys.includes(key) && sheet.dataset.page === "explorer") send("key", key);
+    else if (model.keys.includes(key) && hears(sheet.dataset.page, key)) send("key", key);
     else return;
     event.preventDefault();
   };

@@ -1,0 +1,1 @@
+"""The lesson, as a page of the app."""
