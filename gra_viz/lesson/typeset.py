@@ -27,7 +27,13 @@ def typeset(text: str, inline: bool = False) -> Markup:
         return f"{mark}{len(formulas) - 1}\ue001"
 
     html = (_markdown.renderInline if inline else _markdown.render)(MATH.sub(set_aside, text))
-    return Markup(re.sub(mark + "([0-9]+)\ue001", lambda match: formulas[int(match[1])], html))
+
+    def put_back(match: re.Match[str]) -> str:
+        """A browser would otherwise break the line between a formula and its punctuation."""
+        formula = formulas[int(match[1])]
+        return f'<span class="formula">{formula}{match[2]}</span>' if match[2] else formula
+
+    return Markup(re.sub(mark + "([0-9]+)\ue001([.,;:?!)]*)", put_back, html))
 
 
 def _formula(latex: str, block: bool) -> str:

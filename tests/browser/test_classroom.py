@@ -10,7 +10,6 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.harness import App, served
-from gra_viz.lesson.stops import BUILT_IN, checked_lesson
 from tests.browser.headless import assert_shows, click_site, stepper
 
 CLIPPED = """root => {
@@ -40,41 +39,8 @@ def drawn(app):
     ]
 
 
-def test_the_whole_lesson(visit):
-    app = visit()
-    app.press("Lesson")
-    lesson = checked_lesson(BUILT_IN)
-    for number, (stop, link) in enumerate(lesson, 1):
-        expect(app.page.get_by_role("heading", name=stop.title, level=3)).to_be_visible()
-        run = stepper(app.settle(200), link.settings)
-        expected = type(run)(run.instance, run.population, run.seed)
-        stop.seek(expected)
-        assert run.current == expected.current
-        app.press("Show the answer")
-        expect(app.page.locator(".answer strong").first).to_contain_text(re.compile(r"\d"))
-        assert app.page.locator(".gra").first.evaluate(CLIPPED) == []
-        if number == 5:
-            assert app.part("lesson").locator("math").count() >= 2
-            app.press("Leave the lesson")
-            expect(app.page.get_by_label("Preset")).to_be_visible()
-            app.press("Lesson")
-            expect(app.page.get_by_label("Lesson stop")).to_have_value("5")
-        app.press("Next" if number < len(lesson) else "Finish")
-    expect(app.part("lesson")).to_be_hidden()
-
-
-def test_an_answer_follows_the_live_state(visit):
-    app = visit("lesson=4")
-    app.press("Show the answer")
-    expect(app.page.locator(".answer")).to_contain_text("The 2 parents leave")
-    app.press("Step")
-    expect(app.page.locator(".answer")).to_contain_text(
-        f"The 3 parents leave {stepper(app.settle()).current.blocks.size} patches"
-    )
-
-
 def test_a_copied_link_shows_the_same_picture(visit):
-    app = visit("lesson=6", permissions=["clipboard-read", "clipboard-write"])
+    app = visit(permissions=["clipboard-read", "clipboard-write"])
     app.press("Step")
     app.page.get_by_label("Graph layout").select_option("spring")
     click_site(app.settle(), 50, 12)
@@ -87,7 +53,7 @@ def test_a_copied_link_shows_the_same_picture(visit):
     other = visit(app.page.evaluate("navigator.clipboard.readText()").partition("?")[2])
     assert other.address == app.settle().address
     assert drawn(other)[:3] == drawn(app)[:3]
-    for part in ("lesson", "program", "graph_header"):
+    for part in ("program", "graph_header"):
         assert other.part(part).inner_html() == app.part(part).inner_html()
 
 

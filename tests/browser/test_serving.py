@@ -86,7 +86,7 @@ def test_the_forms_and_pages_work_with_panel_s_thread_pool(visit, tmp_path):
         app.page.keyboard.press("Enter")
         app.page.wait_for_url("**select=site.5*")
         app.press("Lesson")
-        expect(app.part("lesson").locator("math").first).to_be_visible()
+        expect(app.page.locator(".stop-picture canvas").first).to_be_visible()
         app.press("Experiments")
         app.press("Energy")
         expect(app.button("Energy")).to_have_attribute("aria-pressed", "true")

@@ -54,7 +54,7 @@ def test_only_room_opens_the_app_to_others_and_it_prints_their_address(serve):
 
 def test_the_printed_lesson_can_be_served(serve, tmp_path):
     (tmp_path / "mine.toml").write_bytes(explore("--print-lesson").stdout_bytes)
-    assert len(checked_lesson(tmp_path / "mine.toml")) == 12
+    assert len(checked_lesson(tmp_path / "mine.toml")) == len(checked_lesson()) >= 12
     assert explore("--lesson", tmp_path / "mine.toml").exit_code == 0
 
 

@@ -34,6 +34,7 @@ from solver import Refusal, Stepper
 SAMPLES = Path(__file__).parents[1] / "samples"
 RUN, BENCH = (json.loads((SAMPLES / name).read_bytes()) for name in ("run-v1.json", "bench-1.json"))
 LESSON = (SAMPLES / "lesson-v1.toml").read_bytes()
+SECOND_LESSON = (SAMPLES / "lesson-v2.toml").read_bytes()
 VIEWPORT = Viewport(500, 400, 13)
 LONG_NUMBER = "9" * 5000
 
@@ -207,11 +208,11 @@ stops = st.fixed_dictionaries(
 
 def as_toml(stop):
     lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in stop.items())
-    return "\n".join(["version = 1", "[[stop]]", *lines]).encode(errors="surrogatepass")
+    return "\n".join([f"version = {1 + len(stop) % 2}", "[[stop]]", *lines]).encode(errors="surrogatepass")
 
 
 @quick
-@given(stops.map(as_toml) | stops.flatmap(altered).map(as_toml) | damaged(LESSON))
+@given(stops.map(as_toml) | stops.flatmap(altered).map(as_toml) | damaged(LESSON) | damaged(SECOND_LESSON))
 @example(b"version = " + b"[" * 5000)
 @example(b"version = " + LONG_NUMBER.encode())
 @example(b"version = 0x" + LONG_NUMBER.encode())
@@ -228,4 +229,4 @@ def test_lessons(tmp_path_factory, content):
             reference = as_reference(run.instance, outline.result)
             facts = Facts(moment, Stepper(run.instance, population, seed), history, reference)
             with suppress(NotHere):
-                typeset(stop.fill_answer(lambda name: getattr(facts, name)()))  # noqa: B023
+                typeset(stop.filled(lambda name: getattr(facts, name)()).answer)  # noqa: B023

@@ -28,8 +28,8 @@ function lessonApp(root, host) {
   const dots = names.map((name, n) => button("", () => turn(n), { title: name, ariaLabel: name }));
   const menu = element("select", { ariaLabel: "Lesson stop", onchange: () => turn(menu.selectedIndex) });
   menu.append(...names.map((name, n) => new Option(name, n + 1)));
-  const body = part("div", "stop", element("header", {}, count, title), words, stage.figure, notes);
-  const moves = element("nav", { className: "stop-moves", ariaLabel: "Stops" }, part("div", "stop-dots", ...dots), previous, menu, next);
+  const body = part("div", "stop", element("header", {}, title), words, stage.figure, notes);
+  const moves = element("nav", { className: "stop-moves", ariaLabel: "Stops" }, part("div", "stop-dots", count, ...dots), previous, menu, next);
   root.append(body, part("div", "stop-footer", part("div", "stop-tools", noter, explorer), moves));
 
   async function unpack(packed) {
