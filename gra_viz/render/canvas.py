@@ -227,14 +227,20 @@ class Canvas:
             self.update(part, columns)
         width, height, font = picture.viewport
         axes = picture.axes or Axes("", (0, width), "", (0, height))
-        if self._look == (axes, font, theme):
+        if self._look == (axes, picture.viewport, theme):
             return
-        self._look = (axes, font, theme)
-        if self._axes:
-            self.figure.update(min_border_top=6 * bool(axes.x_label), min_border_right=8 * bool(axes.x_label))
-            self._axes[1].bounds = "auto" if axes.y_end is None else (axes.y_range[0], axes.y_end)
-        ranges = [self.figure.x_range, self.figure.y_range]
-        for target, (start, end) in zip(ranges, (axes.x_range, axes.y_range), strict=True):
+        self._look = (axes, picture.viewport, theme)
+        spans = [axes.x_range, axes.y_range]
+        if self._axes and axes.x_label:
+            # The last ticks' labels get their room from the ranges. A change of the figure's borders would make
+            # Bokeh paint at once, in the middle of a message, from sources that it has only half taken in.
+            self._axes[0].bounds = axes.x_range
+            self._axes[1].bounds = (axes.y_range[0], axes.y_range[1] if axes.y_end is None else axes.y_end)
+            rooms = (0.6 * font / max(width - 4 * font, font), 0.45 * font / max(height - 3 * font, font))
+            spans = [
+                (start, end + room * (end - start)) for (start, end), room in zip(spans, rooms, strict=True)
+            ]
+        for target, (start, end) in zip((self.figure.x_range, self.figure.y_range), spans, strict=True):
             target.update(start=start, end=end)
         for axis, label in zip(self._axes, (axes.x_label, axes.y_label), strict=False):
             axis.update(

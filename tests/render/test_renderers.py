@@ -13,7 +13,7 @@ from gra_viz.render.html import join, tag
 from gra_viz.render.overlay import overlay
 from gra_viz.render.slide import new_slide
 from gra_viz.scenes import palette
-from gra_viz.scenes.picture import Area, Box, Image, Path, Picture, Viewport, chain, rectangles
+from gra_viz.scenes.picture import Area, Axes, Box, Image, Path, Picture, Viewport, chain, rectangles
 
 VIEWPORT = Viewport(200, 100)
 SPOTS = {palette.BLUE: (20, 50), palette.GREEN: (60, 50), palette.RED: (100, 50), palette.PURPLE: (140, 50)}
@@ -38,6 +38,19 @@ def test_bokeh(picture):
     assert (data["areas"]["colour"], data["paths"]["colour"]) == ([palette.GREEN], [palette.RED])
     assert (data["markers"]["x"], data["texts"]["text"]) == ([140], ["<b>"])
     assert (canvas.figure.x_range.end, canvas.figure.y_range.end) == VIEWPORT[:2]
+
+
+def test_a_chart_gets_its_margins_without_a_change_of_borders(picture):
+    """BokehJS paints at once when a border changes, and fails on the other sources of the same message."""
+    canvas, chart = Canvas("test", "left"), Picture(VIEWPORT, axes=Axes("x", (0, 5), "y", (-2, 3)))
+    borders = [name for name in canvas.figure.properties() if name.startswith(("min_border", "frame_"))]
+    before = [getattr(canvas.figure, name) for name in borders]
+    for shown in (picture, chart):
+        canvas.show(shown, picture_data(shown, "light"), "light")
+        assert [getattr(canvas.figure, name) for name in borders] == before
+    assert canvas.figure.x_range.end > 5
+    assert canvas.figure.y_range.end > 3
+    assert (canvas.figure.below[0].bounds, canvas.figure.left[0].bounds) == ((0, 5), (-2, 3))
 
 
 def test_holoviews(picture):
