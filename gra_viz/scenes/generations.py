@@ -37,7 +37,12 @@ def generations_picture(
     # The population has a strip of its own above the energies, with its counts written in it.
     strip = min(0.3, 3.2 * line)
     top = high + (high - low) * strip / (1 - strip)
-    picture = Picture(viewport, axes=Axes("generation", (-0.4, last + 0.4), "energy", (low, top), high))
+    # The first and the last count need room on either side of their bars.
+    digits = len(f"{max((row.size for row in everything), default=0):,}")
+    overhang = min(0.25, 0.3 * font * (digits + 0.5) / max(viewport.width - 6 * font, font))
+    margin = max(0.4, last * overhang / (1 - 2 * overhang))
+    left, right = -margin, last + margin
+    picture = Picture(viewport, axes=Axes("generation", (left, right), "energy", (low, top), high))
     _population_strip(picture, history, future, (high, top), line * (top - low))
 
     def curves(rows: History, alpha: float, markers: bool) -> None:
@@ -71,10 +76,14 @@ def generations_picture(
     picture.legend = [key for shown, key in keys if shown]
     if reference:
         picture.paths.append(
-            Path(chain(-0.4, last + 0.4), chain(reference.energy, reference.energy), palette.INK, 1, True)
+            Path(chain(left, right), chain(reference.energy, reference.energy), palette.INK, 1, True)
         )
         picture.write(
-            -0.25, reference.energy - 0.52 * line * (top - low), reference.label, 0.85 * font, align="left"
+            left + 0.02 * (right - left),
+            reference.energy - 0.52 * line * (top - low),
+            reference.label,
+            0.85 * font,
+            align="left",
         )
         picture.legend.append(Key("dashed", (palette.INK,), "exact" if reference.exact else "best found"))
     if pinned:

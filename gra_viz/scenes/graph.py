@@ -70,7 +70,11 @@ def _draw_edges(picture: Picture, drawing: GraphDrawing) -> list[Key]:
         thickest = min(thickest, max(1.0, 0.06 * spacing), 0.2 * font)
 
     name, keys = "J_AB" if level.depth else "J", []
-    signs = ((1, palette.BLUE, f"{name} > 0"), (-1, palette.ORANGE, f"{name} < 0"), (0, palette.GREY, "0"))
+    signs = (
+        (1, palette.BLUE, f"{name} > 0"),
+        (-1, palette.ORANGE, f"{name} < 0"),
+        (0, palette.GREY, f"{name} = 0"),
+    )
     for step in np.unique(grade[lit]).tolist():
         for sign, colour, _ in signs:
             if (some := lit & (grade == step) & (np.sign(coupling) == sign)).any():
@@ -79,11 +83,12 @@ def _draw_edges(picture: Picture, drawing: GraphDrawing) -> list[Key]:
     for sign, colour, words in signs:
         if (np.sign(coupling[lit]) == sign).any():
             keys.append(Key("dashed" if sign < 0 else "line", (colour,), words))
-    keys.append(Key("", (), f"widest: {strongest:.3g}"))
+    if strongest:
+        keys.append(Key("", (), f"widest: {strongest:.3g}"))
     if len(coupling) < len(couplings) and drawing.chosen is None and not drawing.zoomed:
-        keys.append(Key("", (), f"{len(coupling):,} of {len(couplings):,} bonds, the strong ones"))
+        keys.append(Key("", (), f"{len(coupling):,} strongest of {len(couplings):,}"))
     elif (np.bincount(drawing.edge_of, minlength=len(lit))[lit] > 1).any():
-        keys.append(Key("", (), "loose ends meet round the torus"))
+        keys.append(Key("", (), "loose ends wrap round"))
     return keys
 
 
@@ -110,7 +115,7 @@ def _draw_nodes(picture: Picture, drawing: GraphDrawing, spins: Spins | None) ->
         if spins is not None and len(some):
             keys.append(Key(shape, colour, words))
     if level.depth and len(shown):
-        keys.append(Key("" if spins is not None else "circle", colour, "area: spins in the block"))
+        keys.append(Key("" if spins is not None else "circle", colour, "area: spins"))
     if level.depth and drawing.chosen is None and len(shown) < drawing.inside.sum():
         keys.append(
             Key(

@@ -58,12 +58,10 @@ def calling_line(step: Step) -> str | None:
 
 
 def breadcrumb(step: Step, families: int) -> str:
-    parts = [f"Generation {step.generation}"]
     if step.family is None:
-        parts.append("result" if step.kind is Kind.RESULT else "closing")
-    else:
-        parts.append(f"{'family' if step.generation else 'start'} {step.family + 1} of {families}")
-    return " › ".join([*parts, f"level {step.level}"])
+        return f"Generation {step.generation} › {'result' if step.kind is Kind.RESULT else 'closing'}"
+    family = f"{'family' if step.generation else 'start'} {step.family + 1} of {families}"
+    return f"Generation {step.generation} › {family} › level {step.level}"
 
 
 def sizes(step: Step) -> str:

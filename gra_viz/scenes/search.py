@@ -163,7 +163,8 @@ def _mark_cluster(board: Board, level: Level, growth: Growth, mark: float) -> li
     picture.paths.append(Path(*board.around(inside), palette.OUTLINE, np.clip(board.cell / 8, 0.8, 3)))
     seed, newest = (_places(board, level, growth.sites[[end]]) for end in (0, -1))
     x, y = board.x[seed], board.y[seed]
-    if board.cell < SMALLEST_MARKED_CELL and inside.sum() * board.cell**2 < 600:
+    # Off a lattice a cluster's sites can lie far apart, so a ring would not hold them.
+    if level.geometry.lattice and board.cell < SMALLEST_MARKED_CELL and inside.sum() * board.cell**2 < 600:
         # A star would hide so small a cluster, and without any mark it could not be found.
         ring = circles(x, y, max(1.3 * picture.viewport.font, 7 * board.cell))
         picture.paths.append(Path(*clip_lines(*ring, board.box), palette.OUTLINE, 1.5))

@@ -13,6 +13,8 @@ from gra_viz.scenes.solid_figure import Solid
 from solver.arrays import Integers, Spins
 from solver.errors import Refusal
 
+HUES = tuple(palette.CLUSTERS[number] for number in (0, 6, 2, 5, 1))
+"""Those of the clusters' colours that stay strong under shading."""
 MOST_BLOCKS = 4
 FULLEST = 0.5
 """The share of the box that the largest blocks may fill. More would hide each other."""
@@ -24,15 +26,17 @@ def solid_clusters_view(moment: Moment, viewport: Viewport) -> Picture:
     spot = level.resolve(moment.look.selection)
     if not level.depth:
         return _members(moment, viewport)
+    colours = level.colours.copy()
     if spot:
         blocks = list(dict.fromkeys(level.owner[list(spot.selection.items)].tolist()))
         caption = f"the selected block{'s' * (len(blocks) > 1)} of level {level.depth}"
     else:
         blocks, caption = _largest(level)
+        colours[blocks] = palette.rgba(_distinct([palette.css(colour) for colour in colours[blocks]]))
     legend = [
         Key(
             "cell",
-            (palette.css(level.colours[block]),),
+            (palette.css(colours[block]),),
             f"{level.names[block]}: {_sites(level.sizes[block])}",
         )
         for block in blocks
@@ -40,9 +44,7 @@ def solid_clusters_view(moment: Moment, viewport: Viewport) -> Picture:
     if len(blocks) < len(level.sizes):
         legend.append(Key("", (), "faint: the other blocks"))
     bodies = np.where(np.isin(level.owner, blocks), level.owner, -1)
-    return _finish(
-        Picture(viewport, caption, legend=legend), moment, level, bodies, level.colours[level.owner]
-    )
+    return _finish(Picture(viewport, caption, legend=legend), moment, level, bodies, colours[level.owner])
 
 
 def solid_search_view(moment: Moment, viewport: Viewport) -> Picture:
@@ -87,6 +89,15 @@ def _largest(level: Level) -> tuple[list[int], str]:
     which = f"{len(blocks)} " * (len(blocks) > 1) + "next " * giant + "largest"
     caption = f"the {which} of {len(order):,} blocks"
     return blocks.tolist(), caption + f", after one of {_sites(level.sizes[order[0]])}" * giant
+
+
+def _distinct(colours: list[str]) -> list[str]:
+    """A block keeps the colour that it has in the other views, unless that is pale or a larger block has it."""
+    spare = (hue for hue in HUES if hue not in colours)
+    return [
+        colour if colour in HUES and colour not in colours[:place] else next(spare)
+        for place, colour in enumerate(colours)
+    ]
 
 
 def _members(moment: Moment, viewport: Viewport) -> Picture:

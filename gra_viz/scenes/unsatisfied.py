@@ -11,6 +11,8 @@ from gra_viz.scenes.picture import Key, Path
 from solver.arrays import Floats, Spins
 
 MOST_LINKED = 120
+STEEPNESS = 6
+"""Where the shares are not averaged, this power of them leaves only the most strained sites tinted."""
 
 
 def mark_unsatisfied(board: Board, level: Level, spins: Spins) -> list[Key]:
@@ -60,6 +62,10 @@ def unsatisfied_share(level: Level, spins: Spins) -> Floats:
     broken = weight * (coupling * spins[first] * spins[second] < 0)
     total = at_sites(weight, weight)
     share = np.divide(at_sites(broken, broken), total, out=np.zeros(size), where=total > 0)
+    lattice = level.geometry.lattice
+    if lattice is None or len(lattice.shape) > 2:
+        # Here a few rounds of averaging reach most of the graph, and would leave one even tint.
+        return np.minimum(2 * share, 1) ** STEEPNESS
     degree = np.diff(level.geometry.instance.graph.start) + 1.0
     for _ in range(min(5, 200_000 // max(len(first), 1))):
         share = (share + at_sites(share[second], share[first])) / degree

@@ -50,7 +50,9 @@ class Sheet(compat.Component):
     slot_names = param.List()
     slots = Children()
 
-    _esm = str(PLAYERS + source(STATIC / "zoom.js", STATIC / "canvases.js", STATIC / "sheet.js"))
+    _esm = str(
+        PLAYERS + source(*map(STATIC.joinpath, ("call_chart.js", "zoom.js", "canvases.js", "sheet.js")))
+    )
 
     def __init__(
         self,

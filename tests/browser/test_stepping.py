@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import solver
 from gra_viz.runs import limits
-from gra_viz.runs.presets import DEFAULT
+from gra_viz.runs.presets import DEFAULT, suitable_population
 from tests.browser.headless import assert_shows, stepper
 
 TORUS = solver.edwards_anderson(9, seed=7)
@@ -115,7 +115,9 @@ def test_smoke_an_upload_is_drawn_and_a_failed_one_loses_nothing(visit):
     app = visit()
     app.upload("Upload a problem", "<img src=x>.txt", TORUS_FILE)
     expect(app.part("problem")).to_contain_text("<img src=x>.txt: 81 spins, 162 bonds")
-    run = stepper(app.settle(), instance=TORUS)
+    population = suitable_population(TORUS)
+    expect(app.page.get_by_label("Population M")).to_have_value(str(population))
+    run = stepper(app.settle(), replace(DEFAULT, population=population), TORUS)
     assert_shows(app, run.current)
 
     failures = {

@@ -132,3 +132,10 @@ def test_a_notebook_turns_the_solid_and_refuses_one_that_does_not_exist():
     ]:
         with pytest.raises(solver.Refusal, match=words):
             plots.view(source, view, solid=solid)
+
+
+@pytest.mark.parametrize("instance", range(6))
+def test_each_of_the_largest_blocks_has_a_colour_of_its_own(instance):
+    picture, solid = solid_of(run_on(instance_seed=instance))
+    colours = [key.colours for key in picture.legend if key.symbol == "cell"]
+    assert len(set(colours)) == len(colours) == len(np.unique(solid.colours[solid.shown], axis=0))

@@ -1,6 +1,6 @@
 """The map of the recursion over the timeline: its words, and its way to the browser.
 
-render/players/call_chart.js draws it.
+ui/static/call_chart.js draws it.
 """
 
 from __future__ import annotations

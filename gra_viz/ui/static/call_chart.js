@@ -4,14 +4,14 @@ class CallChart extends HTMLElement {
   static observedAttributes = ["edition", "chart", "tick"];
   static css = `
     .plot { position: absolute; inset: 0 var(--thumb) 0 calc(var(--labels) + var(--thumb)); cursor: pointer; }
-    .labels { position: absolute; inset: 0 auto 0 0; width: var(--labels); container-type: size; }
+    .labels { position: absolute; inset: 0 auto 0 0; width: var(--labels); }
     .plot > *, .label { position: absolute; box-sizing: border-box; }
-    .call { min-width: 1px; border-bottom: 1px solid transparent; background-clip: padding-box !important; }
+    .call { min-width: 1px; min-height: 2px; border-bottom: 1px solid transparent; background-clip: padding-box !important; }
     .call:hover { outline: 1px solid var(--ink); z-index: 1; }
     .now { inset: -1px auto -0.4em; width: 2px; margin-left: -1px; background: var(--accent); z-index: 2; }
     .generation { top: calc(100% + 3px); height: 8px; width: 1px; background: var(--edge); }
     .now, .generation { pointer-events: none; }
-    .label { right: 0; display: flex; gap: 0.3em; align-items: center; font-size: 0.75em; line-height: 1; color: var(--muted); cursor: default; }
+    .label { right: 0; display: flex; gap: 0.3em; align-items: center; font-size: 0.8em; line-height: 1; white-space: nowrap; color: var(--muted); cursor: default; }
     .note { top: 100%; height: 14px; font-style: italic; }
     .label b { min-width: 2.6em; text-align: right; font-weight: inherit; color: var(--ink); }
     .label.most { font-weight: 700; color: var(--ink); }
@@ -63,11 +63,11 @@ class CallChart extends HTMLElement {
     const root = this.shadowRoot, along = (ticks) => `${(100 * ticks) / length}%`;
     this.length = length;
     add(root, "style", "", {}, CallChart.css);
-    // Five labels fit. In a deep recursion the levels that gain least get thin rows, and only a tooltip.
+    // Four labels fit. In a deep recursion the levels that gain least share one thin row's room, and get only a tooltip.
     const ranked = rows.slice(1).sort((one, other) => other[2] - one[2]), most = Math.max(...rows.map((row) => row[2]));
-    const labelled = new Set([rows[0], ...ranked.slice(0, 4).filter((row, rank) => rank < 3 || row[2] >= 0.02)]);
-    const tops = [0];
-    for (const row of rows.length ? rows : [undefined]) tops.push(tops.at(-1) + (labelled.has(row) ? 1 : 0.2));
+    const labelled = new Set([rows[0], ...ranked.slice(0, 3)]);
+    const tops = [0], thin = 0.7 / Math.max(rows.length - labelled.size, 3);
+    for (const row of rows.length ? rows : [undefined]) tops.push(tops.at(-1) + (labelled.has(row) ? 1 : thin));
     const down = (units) => `${(100 * units) / Math.max(tops.at(-1), 3)}%`;
     const band = (level) => ({ top: down(tops[level]), height: down(tops[level + 1] - tops[level]) });
 
@@ -76,7 +76,6 @@ class CallChart extends HTMLElement {
       if (!labelled.has(row)) return;
       const [size, percent, share, words] = row;
       const label = add(labels, "span", share && share === most ? "label most" : "label", band(level), size);
-      label.style.fontSize = `min(0.75em, ${100 / tops.at(-1)}cqh)`;
       add(label, "b", "", {}, percent).words = label.words = words;
     });
     add(labels, "span", "label note", {}, note[0]).words = note[1];
