@@ -49,7 +49,7 @@ players.hands = (holder) => {
     }
     const { blocks, blockEnergy, inside } = game;
     const term = (energy, ...words) => element("span", {}, bold(text(energy)), " ", element("span", {}, ...words));
-    const fields = game.hasFields ? " and fields" : "", offset = motion.model.offset ? " and offset" : "";
+    const fields = game.hasFields ? ", and fields" : "", offset = motion.model.offset ? " and the offset" : "";
     sums[0].replaceChildren(total(["H"], game.energy), part(
       "terms",
       term(game.energy - inside, roomy("bonds "), "between", roomy(" patches"), fields),
@@ -66,7 +66,8 @@ players.hands = (holder) => {
   function verdict() {
     const { scores, noise } = motion, lowest = scores.at(-1)?.[1] ?? -Infinity;
     const done = game.energy <= lowest + noise;
-    const passed = scores.findLast(([, energy]) => game.energy <= energy + noise && game.opening > energy + noise);
+    const rank = (energy, score) => (energy <= score + noise) + (energy < score - noise);
+    const passed = scores.findLast(([, score]) => rank(game.energy, score) > rank(game.opening, score));
     const word = passed && (game.energy < passed[1] - noise ? "beaten" : done ? "reached" : "matched");
     const praise = passed && !game.helped ? `${passed[0]}: ${word}!` : "";
     const perfect = !game.unsatisfied && motion.model.fields.every((field, site) => field * game.spins[site] >= 0);
@@ -83,16 +84,16 @@ players.hands = (holder) => {
 
   function writeLegend() {
     const key = (look, words) => element("span", {}, element("i", { className: `hands-key-${look}` }), words);
-    const { bonds, inner, wishes, fields, stubs, notes } = lattice.drawn, both = ["all", "pointed"].includes(bonds) || Boolean(game.blocks);
+    const { bonds, inner, wishes, stubs, notes } = lattice.drawn, both = ["all", "pointed"].includes(bonds) || Boolean(game.blocks);
     legend.replaceChildren(...[
       both && key("satisfied", "satisfied"),
       (both || bonds) && key(both ? "unsatisfied" : "broken", "unsatisfied"),
       both && lattice.varied && roomy("wider: stronger"),
-      game.blocks && key(inner ? "inside" : "none", "inside a patch both ends of a bond flip, so it never changes"),
+      game.blocks && key(inner ? "inside" : "none", "inside a patch: both ends flip, so no change"),
       wishes && "= wants the same, ≠ the opposite",
-      fields && "▲ the way a field pulls (hollow: opposed)",
-      stubs && roomy(`stubs: bonds that ${motion.sites.note ? "go on elsewhere" : "wrap round"}`),
-      game.blocks && roomy("darker patch: flipped"),
+      boards().some(({ drawn }) => drawn.fields) && "▲ a field’s pull (hollow: opposed)",
+      stubs && roomy(`stubs ${motion.sites.note ? "go on elsewhere" : "wrap round"}`),
+      game.blocks && roomy("darker: flipped"),
       lattice.cell < Board.LEAST.arrows && !game.blocks && "light +1, dark −1",
       ...notes,
     ].filter(Boolean).map((entry) => (entry.nodeType ? entry : element("span", {}, entry))));
@@ -128,7 +129,7 @@ players.hands = (holder) => {
   function fit() {
     if (!game) return;
     // What the legend says depends on the board's size, and the legend's own size changes that in turn.
-    lattice.fit(motion, game);
+    for (const board of boards()) board.fit(motion, game);
     writeLegend();
     for (const board of boards()) board.fit(motion, game);
     draw();

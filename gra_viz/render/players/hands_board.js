@@ -48,7 +48,7 @@ players.hands.Board = class Board {
     this.x = x.map((share) => width / 2 + across * (share - 0.5));
     this.y = y.map((share) => height / 2 + side * (share - 0.5));
     this.radius = radius.map((share) => share * grown);
-    this.cell = side / Math.sqrt(x.length);
+    this.cell = grown / Math.sqrt(x.length);
     this.widest = clamp(this.cell / 16, 1, 8);
     this.drawn = { bonds: this.model.coupling.length > Board.MOST_COUPLINGS ? "pointed" : "all", fields: this.strongField > 0 && this.cell > 35 };
   }
@@ -64,12 +64,12 @@ players.hands.Board = class Board {
     this.animates = cell >= LEAST.discs && sites.x.length <= Board.MOST_ANIMATED;
     const tangled = !sites.lattice && !sites.shaped && model.coupling.length > Board.MOST_TANGLED, small = cell < LEAST.discs;
     const bonds = tangled ? "pointed" : !small ? "all" : cell >= LEAST.strokes && !blocks ? "unsatisfied" : "";
-    const fields = this.strongField > 0 && cell >= LEAST.fields;
+    const fields = this.strongField > 0 && cell >= LEAST.fields * (blocks ? 1.7 : 1);
     const notes = [
       sites.note,
       tangled && "only the bonds of what you point at are drawn",
       !tangled && small && `too small to draw ${bonds ? "the satisfied" : "the spins’"} bonds`,
-      this.strongField > 0 && !fields && "fields count, but are not drawn",
+      this.strongField > 0 && !fields && "the spins’ fields count, but are not drawn",
       blocks?.model.coupling.length > Board.MOST_COUPLINGS && "the graph shows only the couplings of what you point at",
     ];
     const wishes = !worded && !blocks && cell >= LEAST.signs && sites.lattice;
@@ -115,7 +115,7 @@ players.hands.Board = class Board {
   }
 
   drawBonds(context, spins, chosen) {
-    const { paint } = players.hands, { first, second, coupling } = this.model, { colours, page } = this.motion;
+    const { paint } = players.hands, { first, second, coupling } = this.model, { colours } = this.motion;
     const { worded, wishes, bonds } = this.drawn, patches = this.game.blocks && !this.ofBlocks, labels = [];
     const lit = this.ofBlocks ? null : this.game.spec.litBonds;
     coupling.forEach((strength, bond) => {
@@ -135,7 +135,7 @@ players.hands.Board = class Board {
         paint.stroke(context, `${colours.lit}99`, this.widest * 3.4);
       }
       trace(satisfied || bonds === "unsatisfied" ? 0 : clamp(0.62 * this.widest, 1.6, 5.5));
-      if (patches && !inside) paint.stroke(context, page, width + 2);
+      if (patches && !inside) paint.stroke(context, colours.up, width + 2);
       paint.stroke(context, inside ? `${colours.outline}55` : colour, width);
       if (!(worded || wishes) || pieces.length > 1) return;
       const [[from, to]] = pieces, place = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
@@ -147,7 +147,7 @@ players.hands.Board = class Board {
 
   // A block is pale as parent 1 has it, and deepens as it flips.
   blockColour(block, down) {
-    const own = this.game.blocks.colours.subarray(4 * block, 4 * block + 3), white = 0.42 * (1 - down), shade = 1 - 0.1 * down;
+    const own = this.game.blocks.colours.subarray(4 * block, 4 * block + 3), white = 0.3 * (1 - down), shade = 1 - 0.14 * down;
     return `rgb(${Array.from(own, (channel) => Math.round(shade * (channel + white * (255 - channel))))})`;
   }
 
@@ -226,7 +226,10 @@ players.hands.Board = class Board {
     const { paint } = players.hands, { game, model, width, height } = this, context = freshContext(this.overlay, width, height);
     this.tip.hidden = !tip;
     if (item < 0) return;
-    if (this.drawn.bonds === "pointed") {
+    if (this.drawn.bonds === "pointed" || this.ofBlocks) {
+      // The graph's other couplings fade, which leaves those that this flip would change.
+      context.fillStyle = `${this.motion.page}99`;
+      if (this.ofBlocks) context.fillRect(0, 0, width, height);
       const crosses = (bond) => (this.itemOf(model.first[bond]) === item) !== (this.itemOf(model.second[bond]) === item);
       const spins = this.ofBlocks ? game.state : game.spins, small = !this.ofBlocks && this.cell < Board.LEAST.discs;
       this.drawBonds(context, spins, crosses);
