@@ -39,7 +39,12 @@ def fold_gif_bytes(moment: Moment, theme: str = "light") -> bytes:
         count = max(2, round(beat.seconds * rate))
         times += np.linspace(end - beat.seconds, end, count + 1)[1:].tolist()
         durations += [round(1000 / RATE)] * (count - 1) + [REST_MS]
-    return encode_gif([_frame(film, tiers, time, theme) for time in times], [*durations[:-1], END_MS], theme)
+    durations[-1] = END_MS
+    # The loop opens on the patches, since a viewer that does not animate shows the first frame.
+    order = np.roll(np.arange(len(times)), -times.index(film.ends[0])).tolist()
+    return encode_gif(
+        [_frame(film, tiers, times[n], theme) for n in order], [durations[n] for n in order], theme
+    )
 
 
 def _frame(film: Film, tiers: list[Tier], time: float, theme: str) -> Image.Image:

@@ -56,8 +56,8 @@ players.fold = (holder) => {
   function draw() {
     const now = foldPainting.instant(film, time), room = fit(canvas, stage);
     if (room) foldPainting.paint(...room, film, now);
-    if (told !== now.spins) tell(now);
-    told = now.spins;
+    if (told !== now.levels) tell(now);
+    told = now.levels;
     inset.style.opacity = now.beat.depth ? 1 : now.fold;
     slider.value = (NOTCHES * time) / film.ends.at(-1);
   }
