@@ -16,7 +16,7 @@ from gra_viz.scenes.fold import fold_picture
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.model import energy_text
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport, chain
-from solver.arrays import Integers
+from solver.arrays import Floats, Integers
 
 FEW_BONDS = 6
 """A sum of this many terms can be checked at a glance."""
@@ -28,10 +28,14 @@ def fold(setting: Setting) -> Figure:
     level = needs.first_blocks(setting)
     first, second, coupling = level.instance.bonds
     needs.need(len(first), "two blocks that are coupled")
-    borders = [level.bonds_between(one, other) for one, other in zip(first, second, strict=True)]
-    edge = min(
-        range(len(first)), key=lambda edge: (abs(len(borders[edge]) - FEW_BONDS + 1), -abs(coupling[edge]))
-    )
+    borders = [_terms(level, one, other) for one, other in zip(first, second, strict=True)]
+
+    def awkwardness(edge: int) -> tuple[bool, int]:
+        """The terms as they are printed should add up to the sum as it is printed."""
+        terms = borders[edge]
+        return signed(terms.round(2).sum()) != signed(terms.sum()), abs(len(terms) - FEW_BONDS)
+
+    edge = min(range(len(first)), key=awkwardness)
     pair = np.array([first[edge], second[edge]])
     facts = {
         "blocks": str(len(level.sizes)),
@@ -40,6 +44,12 @@ def fold(setting: Setting) -> Figure:
         "border_sum": signed(coupling[edge]),
     }
     return Figure([_film(setting)], facts, answer=Plate("One coupling", partial(_border, level, pair)))
+
+
+def _terms(level: Level, one: int, other: int) -> Floats:
+    """What each bond between two blocks adds to their coupling."""
+    first, second, coupling = level.geometry.instance.bonds
+    return (coupling * level.parents[0, first] * level.parents[0, second])[level.bonds_between(one, other)]
 
 
 def _film(setting: Setting) -> Plate:
@@ -53,14 +63,14 @@ def _border(level: Level, pair: Integers, viewport: Viewport) -> Picture:
     board = Board(picture, level.geometry, left.inset(4, 4, 4, 4))
     drawing.paint_blocks(board, level, np.isin(np.arange(len(level.sizes)), pair))
     drawing.name_blocks(board, level, pair)
-    first, second, coupling = level.geometry.instance.bonds
-    bonds, parent = level.bonds_between(*pair), level.parents[0]
-    terms = (coupling * parent[first] * parent[second])[bonds]
+    first, second, _ = level.geometry.instance.bonds
+    bonds, terms = level.bonds_between(*pair), _terms(level, *pair)
     colours = [palette.BLUE if term > 0 else palette.RED for term in terms]
     for bond, term, colour in zip(bonds, terms, colours, strict=True):
         x, y = board.links(first[[bond]], second[[bond]])
         x, y = (0.7 * part + 0.3 * np.nanmean(part) if len(part) == 3 else part for part in (x, y))
-        picture.paths.append(Path(x, y, colour, board.cell * (0.08 + 0.16 * abs(term) / abs(terms).max())))
+        width = board.cell * (0.08 + 0.2 * abs(term) / abs(terms).max())
+        picture.paths += [Path(x, y, palette.WHITE, width + 0.1 * board.cell), Path(x, y, colour, width)]
 
     line = min(1.6 * font, right.height / (len(terms) + 7))
     top, middle = right.y + right.height / 2 + line * (len(terms) + 5) / 2, right.middle
@@ -115,10 +125,13 @@ def graph(setting: Setting) -> Figure:
 
 
 def energy(setting: Setting) -> Figure:
-    """Parent 1 before and after a large block is flipped, with its bonds and the two sums that they make."""
+    """Parent 1 before and after a block is flipped, with its bonds and the two sums that they make."""
     instance, level = needs.flat_lattice(setting, 12).instance, needs.first_blocks(setting)
-    block = int(np.where(2 * level.sizes <= instance.size, level.sizes, 0).argmax())
-    ends = (level.owner[np.array(instance.bonds[:2])] == block).sum(axis=0)
+    owners = level.owner[np.array(instance.bonds[:2])]
+    borders = np.bincount(owners[:, owners[0] != owners[1]].ravel(), minlength=len(level.sizes))
+    # A compact block shows best how few of its bonds lie on its border.
+    block = int(np.where(2 * level.sizes <= instance.size, level.sizes / np.maximum(borders, 1), 0).argmax())
+    ends = (owners == block).sum(axis=0)
     name, draw = level.names[block], partial(_ledger, level, block)
     facts = {
         "block": name,
@@ -138,7 +151,8 @@ def _ledger(level: Level, block: int, flipped: bool, lit: bool, viewport: Viewpo
     board, inside = Board(picture, level.geometry, left.inset(4, 4, 4, 4)), level.owner == block
     after = np.where(inside, -level.parents[0], level.parents[0])
     spins, (first, second, coupling) = after if flipped else level.parents[0], instance.bonds
-    board.fill(np.where(inside[:, None], level.colours[block], palette.rgba(palette.PAPER)))
+    tint = palette.ramp((palette.PAPER, palette.css(level.colours[block])), np.array(0.55))
+    board.fill(np.where(inside[:, None], tint, palette.rgba(palette.PAPER)))
     board.outline(level.owner, weight=0.6)
     if lit:
         changed = inside[first] != inside[second]
@@ -150,7 +164,7 @@ def _ledger(level: Level, block: int, flipped: bool, lit: bool, viewport: Viewpo
     drawing.draw_bonds(board, spins, board.cell / 22, ~between)
     drawing.draw_bonds(board, spins, board.cell / 6.5, between)
     drawing.draw_spins(board, spins, 0.48)
-    picture.legend.insert(0, Key("cell", (palette.css(level.colours[block]),), f"block {level.names[block]}"))
+    picture.legend.insert(0, Key("cell", (palette.css(tint),), f"block {level.names[block]}"))
 
     def sums(state: np.ndarray) -> list[str]:
         terms = -coupling * state[first] * state[second]

@@ -34,6 +34,7 @@ def levels(setting: Setting) -> Figure:
         wide = drawing.is_wide(picture)
         main, strip = drawing.split(viewport.box, 0.72 if wide else 0.87, wide)
         board = drawing.titled(picture, geometry, main)
+        board.frame()
         drawing.paint_blocks(board, level, np.arange(len(sizes)) == block if lit else None)
         if lit:
             picture.paths.append(Path(*board.around(level.owner == block), palette.OUTLINE, 3))
@@ -41,7 +42,7 @@ def levels(setting: Setting) -> Figure:
                 Key("cell", (palette.css(level.colours[block]),), f"one block spin: {sizes[block]:,} spins")
             )
         if geometry.is_torus:
-            picture.legend.append(Key("", (), "opposite edges are joined"))
+            picture.legend.append(Key("", (), "(the edges wrap round)"))
         boxes = strip.grid(1, len(ladder)) if wide else strip.grid(len(ladder), 1)
         for box, other in zip(boxes[: level.depth + 1], ladder, strict=False):
             colour, y = palette.INK if other is level else palette.GREY, box.y + box.height / 2
@@ -78,9 +79,9 @@ def healing(setting: Setting) -> Figure:
 
 
 def trials(setting: Setting) -> Figure:
-    """What many runs end on, for each of several sizes of the population."""
+    """What many runs end on, for each of several sizes of the population; and the first that is enough."""
     geometry, ground = needs.flat_lattice(setting, 16), needs.ground(setting, proven=True)
-    plates, facts = [], {"trials": str(TRIALS)}
+    plates, enough, facts = [], [], {"trials": str(TRIALS)}
     for population in POPULATIONS:
         runs = [
             solver.solve(geometry.instance, population, seed, method="paper", threads=1)
@@ -94,7 +95,8 @@ def trials(setting: Setting) -> Figure:
             Plate(str(population), partial(_errors, geometry, ground, results, TRIALS, title, True))
         )
         facts[f"found_{population}"] = str(found)
-    return Figure(plates, facts, "M", Plate("The largest population", plates[-1].draw))
+        enough += plates[-1:] * (2 * found > TRIALS)
+    return Figure(plates, facts, "M", enough[0] if enough else plates[-1])
 
 
 def _errors(

@@ -71,7 +71,7 @@ def _chart(curves: dict[str, Floats], level: int, lit: str, viewport: Viewport) 
         picture.mark(x, y, shape, (1.2 if shape == "diamond" else 0.8) * font, colour)
         if level > 1:  # At first the curves lie too close together to be named.
             above = height[level - 1] == heights[:, level - 1].max()
-            at_x, at_y = x[-2], y[-2] + (1.2 if above else -1.2) * font
+            at_x, at_y = x[-2] + (-0.3 if above else 0.3) * font, y[-2] + (1.2 if above else -1.2) * font
             picture.write(at_x, at_y, label, colour=colour, align="right" if above else "left", bold=True)
         else:
             picture.legend.append(Key(shape, (colour,), label))

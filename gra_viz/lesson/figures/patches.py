@@ -44,7 +44,7 @@ def patches(setting: Setting) -> Figure:
             drawing.draw_walls(board, product)
             picture.legend.append(Key("line", (palette.RED,), "wall"))
         if geometry.is_torus:
-            picture.legend.append(Key("", (), "opposite edges are joined"))
+            picture.legend.append(Key("", (), "(the edges wrap round)"))
         return picture
 
     cut = product[first] != product[second]

@@ -16,6 +16,9 @@ from gra_viz.scenes.picture import Key, Picture, Viewport
 from solver.arrays import Integers, Spins
 
 
+MUST_FLIP = Key("cell", (palette.DIFFERS,), "must flip to reach the ground state")
+
+
 class Blocking(NamedTuple):
     """A way to cut the lattice into blocks, and the pattern that is frozen within them."""
 
@@ -45,17 +48,17 @@ def kadanoff(setting: Setting) -> Figure:
         ]
 
     def blocks(with_ground: bool, viewport: Viewport) -> Picture:
-        picture = Picture(viewport, legend=[drawing.SPINS_KEY] * with_ground)
+        picture = Picture(viewport, legend=[MUST_FLIP] * with_ground)
         for board, blocking in _boards(picture, setting, [parallel, signature], {}):
             if with_ground:
-                board.fill_spins(ground.spins)
+                board.fill_against(blocking.pattern, ground.spins, symmetric=True)
             elif blocking is signature:
                 board.fill(level.colours[level.owner])
             else:
                 board.fill(palette.rgba(palette.CLUSTERS[:2])[(geometry.row // 2 + geometry.column // 2) % 2])
             board.outline(blocking.owner)
             if board.cell >= 10:
-                board.arrows(ground.spins if with_ground else blocking.pattern, 0.5)
+                board.arrows(blocking.pattern, 0.5)
         return picture
 
     def cuts(viewport: Viewport) -> Picture:
@@ -67,7 +70,7 @@ def kadanoff(setting: Setting) -> Figure:
             board.outline(blocking.owner, palette.GREY if misses else palette.OUTLINE)
             drawing.draw_walls(board, ground.spins * blocking.pattern, blocking.owner)
             if not misses:
-                board.arrows(ground.spins, 0.5)
+                board.arrows(ground.spins * ground.spins[0], 0.5)
         picture.legend = [
             Key("line", (palette.RED,), "a cut that the ground state needs, inside a block")
         ] * misses
@@ -75,7 +78,7 @@ def kadanoff(setting: Setting) -> Figure:
 
     plates = [
         Plate("The blocks", partial(blocks, False)),
-        Plate("On the ground state", partial(blocks, True)),
+        Plate("What must flip", partial(blocks, True)),
     ]
     return Figure(plates, facts, answer=Plate("The best of each", cuts))
 
