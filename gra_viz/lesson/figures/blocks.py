@@ -62,9 +62,9 @@ def _border(level: Level, pair: Integers, viewport: Viewport) -> Picture:
     left, right = drawing.split(viewport.box, 0.64, True)
     board = Board(picture, level.geometry, left.inset(4, 4, 4, 4))
     drawing.paint_blocks(board, level, np.isin(np.arange(len(level.sizes)), pair))
-    drawing.name_blocks(board, level, pair)
     first, second, _ = level.geometry.instance.bonds
     bonds, terms = level.bonds_between(*pair), _terms(level, *pair)
+    drawing.name_blocks(board, level, pair, np.append(first[bonds], second[bonds]))
     colours = [palette.BLUE if term > 0 else palette.RED for term in terms]
     for bond, term, colour in zip(bonds, terms, colours, strict=True):
         x, y = board.links(first[[bond]], second[[bond]])

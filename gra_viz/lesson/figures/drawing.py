@@ -67,9 +67,12 @@ def paint_blocks(board: Board, level: Level, lit: NDArray[np.bool_] | None = Non
     board.outline(level.owner)
 
 
-def name_blocks(board: Board, level: Level, blocks: ArrayLike) -> None:
-    chosen = np.asarray(blocks)
-    sites, names = level.anchors[chosen], [level.names[block] for block in chosen]
+def name_blocks(board: Board, level: Level, blocks: Integers, taken: ArrayLike = ()) -> None:
+    """Write each name near the middle of its block, off the `taken` sites if there are others."""
+    places, everywhere = board.x + 1j * board.y, np.arange(len(level.owner))
+    distance = abs(places - places[level.anchors][level.owner]) + 1e6 * np.isin(everywhere, taken)
+    sites = [np.where(level.owner == block, distance, np.inf).argmin() for block in blocks]
+    names = [level.names[block] for block in blocks]
     size = min(1.3 * board.picture.viewport.font, 0.6 * board.cell)
     board.picture.write(board.x[sites], board.y[sites], names, size, palette.OUTLINE, bold=True)
 

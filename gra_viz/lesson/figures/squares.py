@@ -15,7 +15,6 @@ from gra_viz.scenes.board import Board
 from gra_viz.scenes.picture import Key, Picture, Viewport
 from solver.arrays import Integers, Spins
 
-
 MUST_FLIP = Key("cell", (palette.DIFFERS,), "must flip to reach the ground state")
 
 
