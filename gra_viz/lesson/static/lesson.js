@@ -11,6 +11,7 @@ function lessonApp(root, host) {
   const button = (text, onclick, properties) => element("button", { type: "button", onclick, ...properties }, text);
   const pages = new Map();
   let index = -1, page, plate, guess, revealed, noted = false;
+  let lit; // whether the answer's picture is on show, which it is until the learner asks for another
 
   const count = part("span", "stop-count"), title = element("h2", { ariaLive: "polite" });
   const text = part("div", "stop-text"), question = part("div", "stop-question");
@@ -75,8 +76,8 @@ function lessonApp(root, host) {
 
   // Without a page, the message stands in its place.
   function open(loaded, message) {
-    [page, plate, guess, revealed] = [loaded, 0, 0, false];
-    stage.open(page, (number) => ((plate = number), update()));
+    [page, plate, guess, revealed, lit] = [loaded, 0, 0, false, false];
+    stage.open(page, (number) => ((plate = number), (lit = false), update()));
     task.hidden = !(page?.question || page?.answer || page?.choices.length);
     noter.hidden = !page?.notes;
     explorer.style.visibility = page ? "" : "hidden";
@@ -89,8 +90,8 @@ function lessonApp(root, host) {
     const choose = (number) => () => ((guess = guess === number ? 0 : number), update());
     choices.replaceChildren(...page.choices.map((html, n) => Object.assign(button("", choose(n + 1)), { innerHTML: html })));
     aim(index, page.link);
-    fit();
     update();
+    fit();
   }
 
   const answerHtml = () => page.plates[plate]?.answer ?? page.answer;
@@ -106,7 +107,7 @@ function lessonApp(root, host) {
     if (answer.html !== html) answer.innerHTML = answer.html = html;
     notes.hidden = !(noted && page.notes);
     noter.ariaPressed = noted;
-    stage.show(plate, revealed);
+    stage.show(plate, lit);
   }
 
   // Long words get smaller type, so that a slide never scrolls. They are measured with the answer, so nothing jumps.
@@ -125,7 +126,7 @@ function lessonApp(root, host) {
 
   function toggleAnswer() {
     if (!page || reveal.hidden) return;
-    revealed = !revealed;
+    lit = revealed = !revealed;
     update();
     if (revealed) answer.scrollIntoView({ block: "nearest" });
   }

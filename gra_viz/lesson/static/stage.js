@@ -53,14 +53,19 @@ function lessonStage() {
       } else {
         controls.append(...plates.map(({ label }, n) => element("button", { type: "button", onclick: () => choose(n) }, label)));
       }
-      controls.classList.toggle("wordy", plates.some(({ label }) => label.length > 28));
+      const longest = Math.max(...plates.map(({ label }) => label.length));
+      controls.classList.toggle("wordy", longest > 14);
+      controls.style.setProperty("--longest", `${Math.max(longest, 6) + 1}ch`);
     },
-    show(number, revealed) {
-      const replaced = Boolean(revealed && page.revealed);
-      plate = replaced ? page.revealed : page.plates[number];
-      controls.style.visibility = replaced ? "hidden" : "";
-      controls.querySelectorAll("button").forEach((button, n) => (button.ariaPressed = n === number));
-      if (slider) Object.assign(slider, { value: number, ariaValueText: (label.textContent = page.plates[number].label) });
+    show(number, lit) {
+      plate = (lit && page.revealed) || page.plates[number];
+      // The answer's picture takes the place of the plate that has its label, if there is one.
+      const place = plate === page.revealed ? page.plates.findIndex(({ label }) => label === plate.label) : number;
+      controls.querySelectorAll("button").forEach((button, n) => (button.ariaPressed = n === place));
+      if (slider) {
+        label.textContent = place < 0 ? "answer" : plate.label;
+        Object.assign(slider, { value: place < 0 ? number : place, ariaValueText: label.textContent });
+      }
       draw();
     },
     remove() {

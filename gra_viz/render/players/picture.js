@@ -1,7 +1,7 @@
 // Draws pictures of the five primitives, as lesson/plates.py packs them, where there is no Bokeh. The `panels` were
 // made for a frame of one `size`, which is scaled as a whole to fit the box.
 players.picture = (holder) => {
-  const FAMILY = "Helvetica, Arial, sans-serif";
+  const FAMILY = "system-ui, sans-serif";
   const star = Array.from({ length: 10 }, (_, n) => {
     const radius = n % 2 ? 0.42 : 1.05;
     return [radius * Math.sin((n * Math.PI) / 5), -radius * Math.cos((n * Math.PI) / 5)];
