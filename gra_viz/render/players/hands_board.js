@@ -60,7 +60,7 @@ players.hands.Board = class Board {
     this.y = Float64Array.from(sites.y, (row) => height / 2 + cell * (row - top - rows / 2));
     const worded = cell >= LEAST.words && model.coupling.length <= 12 && sites.lattice && !sites.stubs.some(Boolean) && !blocks;
     this.radius = new Float64Array(sites.x.length).fill(cell * (worded ? 0.17 : blocks ? 0.23 : cell < LEAST.signs ? 0.27 : 0.24));
-    this.widest = clamp(cell / 9, 1.5, 9);
+    this.widest = clamp(cell / (blocks ? 6.5 : 9), 1.5, 9);
     this.animates = cell >= LEAST.discs && sites.x.length <= Board.MOST_ANIMATED;
     const tangled = !sites.lattice && !sites.shaped && model.coupling.length > Board.MOST_TANGLED, small = cell < LEAST.discs;
     const bonds = tangled ? "pointed" : !small ? "all" : cell >= LEAST.strokes && !blocks ? "unsatisfied" : "";
@@ -124,7 +124,7 @@ players.hands.Board = class Board {
       const inside = this.itemOf(first[bond]) === this.itemOf(second[bond]), pieces = this.pieces(bond);
       if (inside && !this.drawn.inner) return;
       const share = this.varied ? Math.min(Math.abs(strength) / this.strong, 1) : 0.65;
-      const width = Math.max(0.8, this.widest * (0.18 + 0.82 * share) * (inside ? 0.5 : satisfied ? 1 : 0.72));
+      const width = Math.max(0.8, this.widest * (0.18 + 0.82 * share) * (inside ? 0.36 : satisfied ? 1 : 0.72));
       const colour = satisfied ? colours.satisfied : colours.unsatisfied;
       const trace = (crumple) => {
         context.beginPath();
@@ -134,7 +134,7 @@ players.hands.Board = class Board {
         trace(0);
         paint.stroke(context, `${colours.lit}99`, this.widest * 3.4);
       }
-      trace(satisfied || bonds === "unsatisfied" ? 0 : clamp(0.62 * this.widest, 1.6, 5.5));
+      trace(satisfied || bonds === "unsatisfied" ? 0 : clamp((patches ? 0.45 : 0.62) * this.widest, 1.6, 5.5));
       if (patches && !inside) paint.stroke(context, colours.up, width + 2);
       paint.stroke(context, inside ? `${colours.outline}55` : colour, width);
       if (!(worded || wishes) || pieces.length > 1) return;
@@ -226,10 +226,13 @@ players.hands.Board = class Board {
     const { paint } = players.hands, { game, model, width, height } = this, context = freshContext(this.overlay, width, height);
     this.tip.hidden = !tip;
     if (item < 0) return;
-    if (this.drawn.bonds === "pointed" || this.ofBlocks) {
-      // The graph's other couplings fade, which leaves those that this flip would change.
-      context.fillStyle = `${this.motion.page}99`;
-      if (this.ofBlocks) context.fillRect(0, 0, width, height);
+    // The graph's other couplings fade, which leaves those that this flip would change.
+    context.fillStyle = `${this.motion.page}99`;
+    if (this.ofBlocks) context.fillRect(0, 0, width, height);
+    this.traceEdges(context, (other) => other === item);
+    paint.stroke(context, this.motion.page, 5);
+    paint.stroke(context, this.motion.ink, 2.5);
+    if (this.drawn.bonds === "pointed" || (game.blocks && this.drawn.bonds)) {
       const crosses = (bond) => (this.itemOf(model.first[bond]) === item) !== (this.itemOf(model.second[bond]) === item);
       const spins = this.ofBlocks ? game.state : game.spins, small = !this.ofBlocks && this.cell < Board.LEAST.discs;
       this.drawBonds(context, spins, crosses);
@@ -238,9 +241,6 @@ players.hands.Board = class Board {
       if (!small) this.x.forEach((x, node) => paint.disc(context, x, this.y[node], this.radius[node], "#000"));
       context.globalCompositeOperation = "source-over";
     }
-    this.traceEdges(context, (other) => other === item);
-    paint.stroke(context, this.motion.page, 5);
-    paint.stroke(context, this.motion.ink, 2.5);
     if (!tip) return;
     Object.assign(this.tip, { className: `hands-tip hands-${tip.trend}`, textContent: tip.text });
     const node = this.ofBlocks || !game.blocks ? item : this.touched, away = 0.8 * this.radius[node] + 6;
