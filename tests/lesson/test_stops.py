@@ -111,8 +111,6 @@ def test_a_stop_is_short_and_names_only_blocks_that_its_answer_draws(name):
     picture = figure.answer.draw(WIDE)
     drawn = {text for texts in picture.texts for text in texts.text}
     drawn |= {word for key in picture.legend for word in key.text.split()}
-    if picture.motion:
-        drawn |= set(game(figure.answer).get("blocks", {}).get("names", ()))
     assert set(re.findall(r"\b[A-Z]\d\b", stop.question + stop.answer)) <= drawn
 
 
@@ -212,7 +210,7 @@ def test_the_lit_blocks_make_a_child_that_beats_every_parent(name):
     instance, moment, facts = parts(name)
     level, answer = moment.levels[1], game(staged(name).figure.answer)
     child = instance.energy(level.parents[0] * answer["target"][level.owner])
-    assert (answer["lit"] == (answer["target"] < 0)).all()
+    assert (answer["lit"] == (answer["target"] < 0)).all() and answer["lit"].sum() == int(facts["turned"])
     assert value(facts["child_energy"]) == round(child, 2) < instance.energy(level.parents).min() - 1
     if name == "blocks":
         assert child == pytest.approx(lowest_by_blocks(instance, level))

@@ -23,7 +23,7 @@ FEW_BONDS = 6
 
 
 def fold(setting: Setting) -> Figure:
-    """The fold as far as the block spins, and then one of their couplings added up bond by bond."""
+    """The fold, resting where the learner takes over, and then one of their couplings added up bond by bond."""
     needs.flat_lattice(setting, 12)
     level = needs.first_blocks(setting)
     first, second, coupling = level.instance.bonds
@@ -53,7 +53,7 @@ def _terms(level: Level, one: int, other: int) -> Floats:
 
 
 def _film(setting: Setting) -> Plate:
-    return Plate("The fold", partial(fold_picture, setting.moment, start="0.cut", until="0.merge"))
+    return Plate("The fold", partial(fold_picture, setting.moment, start="0.cut", until="0.cut"))
 
 
 def _border(level: Level, pair: Integers, viewport: Viewport) -> Picture:
@@ -109,9 +109,8 @@ def flip_blocks(setting: Setting) -> Figure:
     parent = float(instance.energy(level.parents).min())
     scores = [("Best parent", parent), ("Best of the blocks" if best.exact else "Best found", best.energy)]
     board = partial(hands.blocks_picture, level, scores=scores)
-    names = [level.names[block] for block in np.flatnonzero(turned)]
     facts = {
-        "turned": " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "no block",
+        "turned": str(turned.sum()),
         "child_energy": energy_text(instance, best.energy),
         "parent_energy": energy_text(instance, parent),
     }

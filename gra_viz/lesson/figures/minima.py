@@ -41,7 +41,7 @@ def square(setting: Setting) -> Figure:
         return picture
 
     return Figure(
-        [Plate("Flip the spins", partial(hands.spins_picture, level, states[0]))],
+        [Plate("Flip the spins", partial(hands.spins_picture, level, states[np.argmax(counts)]))],
         {"fewest": str(min(counts))},
         answer=Plate("Every configuration", every_state),
     )
