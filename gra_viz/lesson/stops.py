@@ -164,9 +164,11 @@ def _stop(number: int, entry: object, version: int) -> Stop:
             raise Refusal(f"stop {number} has {_quoted(key)}, which {advice}")
         if wanted := _wanted(key, value):
             raise Refusal(f"stop {number}: {key} must be {wanted}, not {_quoted(value)}")
-    values = {key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()}
-    usual: dict[str, Any] = {"name": f"stop-{number}"}
-    stop = Stop(**usual | values, version=version)
+    values: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()
+    }
+    values.setdefault("name", f"stop-{number}")
+    stop = Stop(**values, version=version)
     try:
         _check(stop)
     except Refusal as error:
