@@ -77,16 +77,18 @@ def _border(level: Level, pair: Integers, viewport: Viewport) -> Picture:
     picture.write(middle, top, "Border bonds", bold=True)
     for row, (term, colour) in enumerate(zip(terms, colours, strict=True), 1):
         picture.write(middle + 1.7 * font, top - row * line, signed(term), 1.1 * font, colour, "right")
-    y = top - (len(terms) + 0.7) * line
-    picture.paths.append(Path(chain(middle - 2.2 * font, middle + 2.2 * font), chain(y, y), palette.INK, 1.5))
+    rule = top - (len(terms) + 0.7) * line
+    picture.paths.append(
+        Path(chain(middle - 2.2 * font, middle + 2.2 * font), chain(rule, rule), palette.INK, 1.5)
+    )
     picture.write(
-        middle + 1.7 * font, y - 0.7 * line, signed(terms.sum()), 1.1 * font, align="right", bold=True
+        middle + 1.7 * font, rule - 0.7 * line, signed(terms.sum()), 1.1 * font, align="right", bold=True
     )
 
     # The two block spins have areas in proportion to their patches.
-    x, y = middle + np.array([-1, 1]) * (4.2 if wide else 2.7) * font, y - 3.4 * line
+    x, y = middle + np.array([-1, 1]) * (4.2 if wide else 2.7) * font, np.full(2, rule - 3.4 * line)
     sizes = (5 if wide else 4) * font * np.sqrt(level.sizes[pair] / level.sizes[pair].max())
-    picture.paths.append(Path(x, np.full(2, y), palette.BLUE if terms.sum() > 0 else palette.RED, 0.5 * font))
+    picture.paths.append(Path(x, y, palette.BLUE if terms.sum() > 0 else palette.RED, 0.5 * font))
     picture.mark(
         x, y, "circle", sizes, [palette.css(level.colours[block]) for block in pair], palette.OUTLINE
     )

@@ -36,8 +36,8 @@ def flow(setting: Setting) -> Figure:
     """One sample of each system, with the stop's population and seeds."""
     own = setting.settings
     needs.need(8 <= own.population <= 60, "a population of 8 to 60")
-    chosen = {"population": own.population, "seed": own.seed, "instance_seed": own.instance_seed}
-    curves = {name: mean_couplings(replace(system[3], **chosen)) for name, system in SYSTEMS.items()}
+    seeded = partial(replace, population=own.population, seed=own.seed, instance_seed=own.instance_seed)
+    curves = {name: mean_couplings(seeded(system[3])) for name, system in SYSTEMS.items()}
     depth = min(map(len, curves.values())) - 1
     needs.need(depth > 0, "runs that renormalize at least once")
     curves = {name: curve[: depth + 1] for name, curve in curves.items()}

@@ -35,7 +35,8 @@ def kadanoff(setting: Setting) -> Figure:
     parallel = Blocking("parallel", "Parallel squares", squares, np.ones_like(parent))
     frozen = Blocking("frozen", "Squares from parent 1", squares, parent)
     signature = Blocking("signature", "Signature blocks", level.owner, parent)
-    facts, notes = {}, {}
+    facts: dict[str, str] = {}
+    notes = {}
     for name, _, owner, pattern in (parallel, frozen, signature):
         best, cut = best_of_blocks(instance, owner, pattern), cut_blocks(owner, pattern, ground.spins)
         above = drawing.excess(best.energy, ground.energy)
