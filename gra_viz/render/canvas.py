@@ -207,6 +207,7 @@ class Canvas:
 
     def _axis(self, side: str, **options: Any) -> Any:
         axis = models.LinearAxis(
+            visible=False,  # Ticks on an empty figure would leave a trace in its top row of pixels.
             axis_line_color=palette.GREY,
             major_tick_line_color=palette.GREY,
             major_tick_in=0,

@@ -61,6 +61,8 @@ class GraphDrawing:
         level, frame, font, scale = self.level, self.frame, self.font, self.window.scale
         inner, area = frame.inset(*[0.8 * font] * 4), frame.width * frame.height
         self.room = int(np.clip(area / ((2.6 if self.orderly else 7) * font) ** 2, 20, MOST_NODES))
+        if len(level.sizes) <= min(1.3 * self.room, MOST_SETTLED):  # Leaving out so few would gain little.
+            self.room = max(self.room, len(level.sizes))
         first, second, coupling = level.instance.bonds
         strength = np.bincount(np.append(first, second), np.tile(abs(coupling), 2), len(level.sizes))
         self.ranking = np.lexsort((-strength, -level.sizes))

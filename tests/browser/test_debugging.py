@@ -29,6 +29,13 @@ def at_depth(visit, depth):
     return app, run.instance, raised_parents(run.current)
 
 
+def deselect(app):
+    """A selection dims all of the graph but its neighbours."""
+    app.page.keyboard.press("Escape")
+    expect(app.part("program")).to_contain_text("The algorithm")
+    app.settle()
+
+
 def lit(app):
     return [name for name in ("clusters", "graph", "search") if app.source(f"{name}.highlight", "xs")]
 
@@ -57,6 +64,7 @@ def test_a_site_a_block_and_an_edge_explain_themselves(visit, depth):
         ]
     assert lit(app) == ["clusters", "graph", "search"]
 
+    deselect(app)
     x, y, size = (app.source("graph.markers", column) for column in ("x", "y", "size"))
     node = int(np.argmax(size))
     app.point("graph", x[node], y[node])
@@ -76,6 +84,7 @@ def test_a_site_a_block_and_an_edge_explain_themselves(visit, depth):
         sum(instance.fields[i] * parents[0, i] for i in members), rel=1e-5
     )
 
+    deselect(app)
     ends = np.array(
         [
             part

@@ -34,16 +34,12 @@ class Lens {
     Object.assign(this, { holder, zoomer });
     this.preview = Object.assign(document.createElement("canvas"), { className: "preview", hidden: true });
     this.buttons = Object.assign(document.createElement("div"), { className: "zoomer", hidden: true });
-    const add = (label, name, act) => {
-      const button = Object.assign(document.createElement("button"), { type: "button", textContent: label });
-      Object.assign(button, { title: name, ariaLabel: name, onclick: act });
-      return this.buttons.appendChild(button);
-    };
-    add("+", "Zoom in", () => this.key("+"));
-    add("−", "Zoom out", () => this.key("-"));
-    this.whole = add("Whole", "Show the whole picture", () => this.key("0"));
+    const button = (label, name, key) =>
+      Object.assign(document.createElement("button"), { type: "button", textContent: label, title: name, ariaLabel: name, onclick: () => this.key(key) });
+    this.buttons.append(button("+", "Zoom in", "+"), button("−", "Zoom out", "-"));
+    this.whole = Object.assign(button("Whole", "Show the whole picture", "0"), { className: "whole", hidden: true });
     holder.append(this.preview);
-    holder.after(this.buttons);
+    holder.after(this.buttons, this.whole);
     this.listen();
   }
 
@@ -55,7 +51,7 @@ class Lens {
     this.whole.hidden = !panes.some((pane) => pane.window[0] > 1);
     if (panes.length) {
       const [left, top, width] = this.frame(this.largest), { offsetLeft, offsetTop } = this.holder;
-      Object.assign(this.buttons.style, { left: `${offsetLeft + left + width}px`, top: `${offsetTop + top}px` });
+      Object.assign(this.whole.style, { left: `${offsetLeft + left + width}px`, top: `${offsetTop + top}px` });
     }
     this.holder.dataset.zoomed = panes.length ? !this.whole.hidden : "";
     requestAnimationFrame(() => requestAnimationFrame(() => {
