@@ -1,5 +1,7 @@
 """What the page should show, worked out without it."""
 
+import re
+
 import networkx as nx
 import numpy as np
 from playwright.sync_api import expect
@@ -50,8 +52,13 @@ def assert_shows(app, step):
         assert np.array_equal(images[-1] == images[-1].max(), step.configurations[0] == 1)
         return
     parents = raised_parents(step) if step.renormalizations else step.configurations[:12]
-    assert len(images) == len(parents) + 1
-    for image, parent in zip(images, parents, strict=False):
+    titles = (re.fullmatch(r"(?:parent|no\.) (\d+)", text) for text in app.source("clusters.texts", "text"))
+    drawn = [int(title[1]) - 1 for title in titles if title]
+    assert len(images) == len(drawn) + 1
+    if drawn != list(range(len(parents))):  # Those that would be too small to read are left out.
+        assert len(parents) > 6
+        expect(app.part("clusters_header")).to_contain_text(f"({len(drawn)} parents drawn)")
+    for image, parent in zip(images, parents[drawn], strict=False):
         flip = -1 if not instance.fields.any() and parent.astype(int) @ parents[0] < 0 else 1
         assert np.array_equal(
             image == palette.rgba(palette.DIFFERS).view(np.uint32), flip * parent != parents[0]

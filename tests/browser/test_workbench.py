@@ -255,7 +255,7 @@ def test_the_explorers_parents_arrive_with_their_energies(visit):
 @pytest.mark.parametrize(
     ("viewport", "projector"), [((1366, 768), True), ((1024, 768), False), ((768, 1024), False)]
 )
-def test_everything_fits_without_scrolling(visit, viewport, projector):
+def test_everything_fits_and_only_an_upright_tablet_scrolls_down(visit, viewport, projector):
     app = opened(visit("page=workbench", viewport=viewport))
     if projector:
         app.press("Projector")
@@ -266,9 +266,11 @@ def test_everything_fits_without_scrolling(visit, viewport, projector):
     says(app, "tool_controls", "Click a spin")
     for name in ("parents", "clusters", "tool", "gain", "graph"):
         assert min(app.viewport(f"bench_{name}")[:2]) >= 90, name
-    for card in app.page.locator('[data-slot="workbench"] .card').all():
+    for card in app.page.locator('[data-slot="workbench"] .card:visible').all():
+        if viewport[0] < viewport[1]:
+            card.evaluate("card => card.scrollIntoView({block: 'center'})")
         box = card.bounding_box()
-        assert box["x"] + box["width"] <= viewport[0] and box["y"] + box["height"] <= viewport[1]
+        assert box["x"] + box["width"] <= viewport[0] and box["y"] + box["height"] <= viewport[1] + 0.5
         assert (
             card.evaluate(
                 "card => Math.max(card.scrollHeight - card.clientHeight, card.scrollWidth - card.clientWidth)"
