@@ -43,8 +43,9 @@ def node_places(level: Level) -> tuple[Floats, Floats, Floats]:
             places = x + 1j * (1 - up)
         else:
             places = level.centroids[0] / geometry.columns + 1j * level.centroids[1] / geometry.rows
-        least = min(0.042, 0.17 / np.sqrt(count))
-        radius = np.minimum(np.sqrt(least**2 + 0.028 * level.sizes / len(level.owner)), 0.12)
+        # A node's area is in proportion to its sites, unless it would then be too small to point at.
+        unit = min(0.21 / np.sqrt(len(level.owner)), 0.13 / np.sqrt(level.sizes.max()))
+        radius = np.maximum(unit * np.sqrt(level.sizes), min(0.03, 0.11 / np.sqrt(count)))
         places = _inside(places + 1e-4 * np.exp(1j * np.arange(count)), radius)
         if count <= MOST_PARTED:
             wanted = radius[:, None] + radius + min(0.14, 0.4 / np.sqrt(count))
