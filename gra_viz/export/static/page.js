@@ -56,7 +56,7 @@ class Canvas {
       const [start, end] = axes[2 * side + 1];
       range.setv({ start, end });
     });
-    plot.left[0]?.setv({ bounds: axes[4] == null ? "auto" : [axes[3][0], axes[4]] });
+    plot.left[0]?.setv({ bounds: typeof axes[4] !== "number" ? "auto" : [axes[3][0], axes[4]] });
     [...plot.below, ...plot.left].forEach((axis, side) => axis.setv({
       visible: true,
       axis_label: axes[2 * side],

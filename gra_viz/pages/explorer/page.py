@@ -93,10 +93,14 @@ class ExplorerPage:
         session = self.session
         if not (session.run and self._following):
             return session.view
-        moment = session.moment
-        return replace(
-            session.view, enlarged="fold" if is_folding(moment) else session.view.shown(moment.concern)
-        )
+        moment, card = session.moment, session.moment.concern
+        if session.view.solid and VIEWS["clusters"].has_solid(
+            moment
+        ):  # The solid was asked for, so it is shown.
+            card = "clusters" if card == "graph" else card
+        elif is_folding(moment):
+            return replace(session.view, enlarged="fold")
+        return replace(session.view, enlarged=session.view.shown(card))
 
     def _open_tab(self, name: str) -> None:
         """Follow mode would put the fold straight back, so a tab that is chosen beside it stays on show."""
