@@ -46,7 +46,7 @@ def test_an_installed_wheel_serves_the_whole_app(visit, tmp_path):
     with served(command, "/", tmp_path / "log", cwd=tmp_path, PYTHONPATH=str(site)) as server:
         app = visit("lesson=6", url=server.url)
         expect(app.page.locator(".stop-picture canvas").first).to_be_visible(timeout=30_000)
-        app.press("Open in the explorer")
+        app.press("Explorer")
         expect(app.button("Step")).to_be_visible()
         app.settle()
         assert_shows(app, stepper(app).current)
