@@ -11,7 +11,7 @@ from typing import Any
 
 import solver
 from gra_viz.lesson.facts import FACTS
-from gra_viz.lesson.figure import Figure, Setting
+from gra_viz.lesson.figure import FIGURE_FACTS, Figure, Setting
 from gra_viz.page_registry import HOME, LESSON
 from gra_viz.runs import links
 from gra_viz.runs.links import Link
@@ -201,10 +201,10 @@ def _check(stop: Stop) -> None:
         raise Refusal(f"preset must be one of {', '.join(PRESETS)}, not {_quoted(stop.preset)}")
     if stop.correct > len(stop.choices):
         raise Refusal(f"correct is {stop.correct}, but the number of choices is {len(stop.choices)}")
-    if not stop.figure:  # A figure's own facts are known only once it has been made.
-        stop.filled(general_fact)
-    elif stop.figure not in figures():
+    if stop.figure and stop.figure not in figures():
         raise Refusal(f"figure must be one of {', '.join(figures())}, not {_quoted(stop.figure)}")
+    own = FIGURE_FACTS[stop.figure] if stop.figure else ()
+    stop.filled(lambda name: name if name in own else general_fact(name, own))
 
 
 def general_fact(name: str, others: tuple[str, ...] = ()) -> str:

@@ -114,7 +114,8 @@ def test_both_energies_of_blocks_are_the_solvers(page, depth):
         for step in reversed(ladder):
             spins = step.raise_spins(spins)
         energies = instance.energy(spins), level.instance.energy(blocks), level.constant
-        assert figures(page) == figures(page, "blocks") == [energy_text(instance, each) for each in energies]
+        texts = [energy_text(instance, each) for each in energies]
+        assert (figures(page), figures(page, "blocks")) == (texts[:1], texts)
 
 
 def test_a_frustrated_square_by_keyboard(page):

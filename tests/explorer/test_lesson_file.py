@@ -127,6 +127,7 @@ def test_a_figure_gives_facts_and_its_motion_is_stored_once(tmp_path, monkeypatc
 
     for module in (stops, staging):
         monkeypatch.setattr(module, "figures", lambda: {"mine": figure})
+    monkeypatch.setitem(stops.FIGURE_FACTS, "mine", ("spins", "own"))
     page = page_of(written(tmp_path, "figure = 'mine'\ntext = '{spins} and {bonds}'"))
     assert (page["text"], page["shared"]) == ("<p>many and 288</p>\n", ["x" * 99])
     for lines, words in [
@@ -166,6 +167,7 @@ def test_gra_lesson_writes_a_page_or_names_the_mistake(tmp_path):
         ("version = 1\n[[stop]]\ntitle = 'a'\ntext = 'b'\nnotes = 'c'", "'notes', which needs version = 2"),
         (SECOND + "name = 'A b'", "stop 1: name must be"),
         (SECOND + "notes = '{nope}'", "stop 1: there is no fact {nope}"),
+        (SECOND + "figure = 'square'\nnotes = '{move}'", "no fact {move}. The facts are fewest, "),
         (SECOND + "choices = ['x', 2]", "stop 1: choices must be a list"),
         (SECOND + "choices = ['x']\ncorrect = 2", "stop 1: correct is 2"),
         (SECOND + "was = 3", "stop 1: was must be a list"),

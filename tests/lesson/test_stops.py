@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import solver
+from gra_viz.lesson.figure import FIGURE_FACTS
 from gra_viz.lesson.figures import FIGURES
 from gra_viz.lesson.figures.flow import SYSTEMS, mean_couplings
 from gra_viz.lesson.figures.optimum import best_of_blocks
@@ -104,6 +105,7 @@ def test_every_old_stop_has_one_heir_and_every_figure_is_used():
 def test_a_stop_is_short_and_names_only_blocks_that_its_answer_draws(name):
     stop, figure = staged(name).stop, staged(name).figure
     assert stop.question and stop.answer and stop.notes and len(stop.text.split()) <= 45
+    assert set(figure.facts) == set(FIGURE_FACTS[stop.figure])
     assert bool(stop.choices) == bool(stop.correct)
     assert not re.search(
         r"frustrated\W+bond|bonds? (is|are|stays?) frustrated", stop.text + stop.answer + stop.notes

@@ -142,7 +142,7 @@ def energy(setting: Setting) -> Figure:
         "inner_energy": energy_text(instance, level.constant),
     }
     plates = [Plate("Before", partial(draw, False, False)), Plate(f"Flip {name}", partial(draw, True, False))]
-    return Figure(plates, facts, answer=Plate("The bonds that changed", partial(draw, True, True)))
+    return Figure(plates, facts, answer=Plate(plates[-1].label, partial(draw, True, True)))
 
 
 def _ledger(level: Level, block: int, flipped: bool, lit: bool, viewport: Viewport) -> Picture:

@@ -24,7 +24,7 @@ MOST_MEMBERS = 24
 def levels(setting: Setting) -> Figure:
     """The blocks of each level of the recursion, as regions of the original lattice."""
     geometry, ladder = needs.flat_lattice(setting, 64), setting.moment.levels
-    needs.first_blocks(setting)
+    parent = needs.first_blocks(setting).parents[0]
     sizes = ladder[-1].sizes
     # Flipping more than half of the spins is the same move as flipping the rest.
     block = int(np.where(2 * sizes <= sizes.sum(), sizes, 0).argmax())
@@ -35,7 +35,12 @@ def levels(setting: Setting) -> Figure:
         main, strip = drawing.split(viewport.box, 0.72 if wide else 0.87, wide)
         board = drawing.titled(picture, geometry, main)
         board.frame()
-        drawing.paint_blocks(board, level, np.arange(len(sizes)) == block if lit else None)
+        if level.depth:
+            drawing.paint_blocks(board, level, np.arange(len(sizes)) == block if lit else None)
+        else:
+            board.fill_spins(parent)
+            if board.cell >= 10:
+                board.arrows(parent, 0.5)
         if lit:
             picture.paths.append(Path(*board.around(level.owner == block), palette.OUTLINE, 3))
             picture.legend.append(
@@ -53,7 +58,7 @@ def levels(setting: Setting) -> Figure:
 
     plates = [Plate(str(level.depth), partial(draw, level, False)) for level in ladder]
     facts = {"last_blocks": str(len(sizes)), "move": f"{sizes[block]:,}", "depth": str(len(ladder) - 1)}
-    return Figure(plates, facts, "Level", Plate("One flip", partial(draw, ladder[-1], True)))
+    return Figure(plates, facts, "Level", Plate(plates[-1].label, partial(draw, ladder[-1], True)))
 
 
 def healing(setting: Setting) -> Figure:
@@ -75,7 +80,7 @@ def healing(setting: Setting) -> Figure:
 
     plates = [Plate(str(number), partial(draw, number, False)) for number in range(len(generations))]
     facts = {"healed": str(first), "last": str(len(generations) - 1), "members": str(run.population)}
-    return Figure(plates, facts, "Generation", Plate(f"Generation {first}", partial(draw, first, True)))
+    return Figure(plates, facts, "Generation", Plate(str(first), partial(draw, first, True)))
 
 
 def trials(setting: Setting) -> Figure:

@@ -44,7 +44,7 @@ def flow(setting: Setting) -> Figure:
     facts = {f"{name}_growth": f"{curve[-1] / curve[0]:.2g}" for name, curve in curves.items()}
     plates = [Plate(str(level), partial(_chart, curves, level, "")) for level in range(depth + 1)]
     flattest = min(curves, key=lambda name: curves[name][-1] / curves[name][0])
-    return Figure(plates, facts, "Level", Plate("The whole flow", partial(_chart, curves, depth, flattest)))
+    return Figure(plates, facts, "Level", Plate(str(depth), partial(_chart, curves, depth, flattest)))
 
 
 def _chart(curves: dict[str, Floats], level: int, lit: str, viewport: Viewport) -> Picture:
@@ -64,13 +64,15 @@ def _chart(curves: dict[str, Floats], level: int, lit: str, viewport: Viewport) 
     )
     for name, height in zip(curves, heights, strict=True):
         label, colour, shape, _ = SYSTEMS[name]
-        x, y = chart.place(np.arange(level + 1), height[: level + 1])
+        # The ferromagnet is drawn whole, as the yardstick against which the glasses are guessed.
+        last = depth if name == "ferro" else level
+        x, y = chart.place(np.arange(last + 1), height[: last + 1])
         if name == lit:
             picture.paths.append(Path(x, y, colour, font, alpha=0.25))
         picture.paths.append(Path(x, y, colour, font / 4.5))
         picture.mark(x, y, shape, (1.2 if shape == "diamond" else 0.8) * font, colour)
-        if level > 1:  # At first the curves lie too close together to be named.
-            above = height[level - 1] == heights[:, level - 1].max()
+        if last > 2:  # At first the curves lie too close together to be named.
+            above = height[last - 1] == heights[:, last - 1].max()
             at_x, at_y = x[-2] + (-0.3 if above else 0.3) * font, y[-2] + (1.2 if above else -1.2) * font
             picture.write(at_x, at_y, label, colour=colour, align="right" if above else "left", bold=True)
         else:

@@ -86,7 +86,7 @@ def growth(setting: Setting) -> Figure:
         "cluster_gain": f"{grown.best_gain:.1f}",
     }
     plates = [Plate(str(size), partial(draw, size, size)) for size in range(1, last + 1)]
-    return Figure(plates, facts, "Spins", Plate("The best cluster", partial(draw, grown.best_size, last)))
+    return Figure(plates, facts, "Spins", Plate(str(grown.best_size), partial(draw, grown.best_size, last)))
 
 
 def _growing(

@@ -54,7 +54,7 @@ def patches(setting: Setting) -> Figure:
         "patches": str(solver.renormalize(geometry.instance, parents).size),
     }
     plates = [Plate("Side by side", apart), Plate("Multiply them", partial(multiplied, False))]
-    return Figure(plates, facts, answer=Plate("The walls", partial(multiplied, True)))
+    return Figure(plates, facts, answer=Plate(plates[-1].label, partial(multiplied, True)))
 
 
 def signatures(setting: Setting) -> Figure:
@@ -74,7 +74,7 @@ def signatures(setting: Setting) -> Figure:
         Plate("Two parents", partial(_signed, two, None)),
         Plate("Add a third", partial(_signed, three, None)),
     ]
-    return Figure(plates, facts, answer=Plate("The clusters", partial(_signed, three, scattered)))
+    return Figure(plates, facts, answer=Plate(plates[-1].label, partial(_signed, three, scattered)))
 
 
 def _signed(level: Level, lit: np.ndarray | None, viewport: Viewport) -> Picture:

@@ -47,18 +47,14 @@ players.hands = (holder) => {
       const bonds = count(motion.model.coupling.length, "bond");
       return sums[0].replaceChildren(total(["Energy H"], game.energy), part("terms", `${game.unsatisfied.toLocaleString("en")} of ${bonds} unsatisfied`));
     }
-    const { blocks, blockEnergy, inside } = game;
+    const { blocks, blockEnergy } = game;
     const term = (energy, ...words) => element("span", {}, bold(text(energy)), " ", element("span", {}, ...words));
     const fields = game.hasFields ? ", and fields" : "", offset = motion.model.offset ? " and the offset" : "";
-    sums[0].replaceChildren(total(["H"], game.energy), part(
-      "terms",
-      term(game.energy - inside, roomy("bonds "), "between", roomy(" patches"), fields),
-      term(inside, roomy("bonds "), "inside", offset, roomy(", which never change")),
-    ));
+    sums[0].replaceChildren(total(["H"], game.energy), part("terms", roomy(`on ${count(game.spins.length, "spin")}`)));
     sums[1].replaceChildren(total(["H′ + ", ...constant()], blockEnergy + blocks.constant), part(
       "terms",
-      term(blockEnergy, "H′", roomy(`, the graph of ${count(blocks.sizes.length, "block")}`)),
-      term(blocks.constant, ...constant(), ", a constant"),
+      term(blockEnergy, "H′, between", roomy(` ${count(blocks.sizes.length, "block")}`), fields),
+      term(blocks.constant, ...constant(), ", inside", roomy(" them"), offset),
     ));
   }
 
@@ -76,7 +72,7 @@ players.hands = (holder) => {
     if (game.helpful) rest = `${count(game.helpful, flip)} would lower the energy.`;
     if (!game.moves.length) {
       const verb = matchMedia("(pointer: coarse)").matches ? "Tap" : "Click";
-      const invitation = `${verb} ${game.blocks ? "a patch or its node to flip all its spins" : "a spin to flip it"}.`;
+      const invitation = `${verb} ${game.blocks ? "a block to flip all its spins" : "a spin to flip it"}.`;
       rest = stuck ? `No single ${flip} helps. ${verb} a ${noun()} to try.` : invitation;
     }
     return { praise, stuck: stuck ? "Stuck." : "", rest };
@@ -88,12 +84,11 @@ players.hands = (holder) => {
     legend.replaceChildren(...[
       both && key("satisfied", "satisfied"),
       (both || bonds) && key(both ? "unsatisfied" : "broken", "unsatisfied"),
-      both && lattice.varied && roomy("wider: stronger"),
-      game.blocks && key(inner ? "inside" : "none", "inside a patch: both ends flip, so no change"),
+      both && lattice.varied && !game.blocks && roomy("wider: stronger"),
+      game.blocks && key(inner ? "inside" : "none", "inside a block: never changes"),
       wishes && "= wants the same, ≠ the opposite",
       boards().some(({ drawn }) => drawn.fields) && "▲ a field’s pull (hollow: opposed)",
       stubs && roomy(`stubs ${motion.sites.note ? "go on elsewhere" : "wrap round"}`),
-      game.blocks && roomy("darker: flipped"),
       lattice.cell < Board.LEAST.arrows && !game.blocks && "light +1, dark −1",
       ...notes,
     ].filter(Boolean).map((entry) => (entry.nodeType ? entry : element("span", {}, entry))));

@@ -8,7 +8,7 @@ players.hands.Board = class Board {
 
   // The rectangle, in cells, that holds the sites with their stubs.
   static bounds({ x, y, stubs }) {
-    const margin = stubs.some(Boolean) ? 0.62 : x.length <= 9 ? 0.42 : 0.54;
+    const margin = stubs.some(Boolean) ? 0.62 : x.length <= 4 ? 0.32 : x.length <= 9 ? 0.42 : 0.54;
     const span = (values) => {
       const low = values.reduce((a, b) => Math.min(a, b), values[0] ?? 0), high = values.reduce((a, b) => Math.max(a, b), low);
       return [low - margin, high - low + 2 * margin];
@@ -45,9 +45,11 @@ players.hands.Board = class Board {
   fitGraph() {
     const { width, height } = this, { x, y, radius } = this.game.blocks, side = Math.min(width, height);
     const across = Math.min(width, 3 * side), grown = side * (across / side) ** 0.25;
-    this.x = x.map((share) => width / 2 + across * (share - 0.5));
-    this.y = y.map((share) => height / 2 + side * (share - 0.5));
     this.radius = radius.map((share) => share * grown);
+    // A node stays whole, with the ring that it has when it is lit.
+    const within = (place, node, room) => clamp(place, this.radius[node] + 9, room - this.radius[node] - 9);
+    this.x = x.map((share, node) => within(width / 2 + across * (share - 0.5), node, width));
+    this.y = y.map((share, node) => within(height / 2 + side * (share - 0.5), node, height));
     this.cell = grown / Math.sqrt(x.length);
     this.widest = clamp(this.cell / 16, 1, 8);
     this.drawn = { bonds: this.model.coupling.length > Board.MOST_COUPLINGS ? "pointed" : "all", fields: this.strongField > 0 && this.cell > 35 };
@@ -140,7 +142,7 @@ players.hands.Board = class Board {
       if (!(worded || wishes) || pieces.length > 1) return;
       const [[from, to]] = pieces, place = [(from[0] + to[0]) / 2, (from[1] + to[1]) / 2];
       const words = [strength > 0 ? "wants same" : "wants opposite", `J = ${strength > 0 ? "+" : ""}${energyText(this.model, strength)}`];
-      labels.push(worded ? [...place, words, clamp(this.cell / 19, 10.5, 1.2 * this.font), colour] : [...place, [strength > 0 ? "=" : "≠"], clamp(this.cell / 6, 12, 22), colour]);
+      labels.push(worded ? [...place, words, clamp(this.cell / 17, 10.5, 1.2 * this.font), colour] : [...place, [strength > 0 ? "=" : "≠"], clamp(this.cell / 6, 12, 22), colour]);
     });
     for (const label of labels) paint.label(context, ...label, this.motion, this.family);
   }

@@ -23,14 +23,12 @@ players.hands.Game = class {
     this.change = this.energy - before;
     this.blockEnergy = blocks && energyOf(blocks.model, state);
     this.changes = new Float64Array(state.length);
-    this.inside = model.offset;
     this.unsatisfied = 0;
     model.coupling.forEach((coupling, bond) => {
       const first = model.first[bond], second = model.second[bond], held = coupling * spins[first] * spins[second];
       const one = this.itemOf(first), other = this.itemOf(second);
       if (held < 0) this.unsatisfied++;
-      if (one === other) this.inside -= held;
-      else {
+      if (one !== other) {
         this.changes[one] += 2 * held;
         this.changes[other] += 2 * held;
       }
