@@ -101,3 +101,5 @@ def test_a_phone_follows_the_steps_in_one_column_and_zooms_by_pinch(visit):
     expect(cards).to_have_count(1)
     app.press("Follow")
     expect(cards).to_have_count(4)
+    app.press("Take the tour")
+    expect(app.page.get_by_role("heading", name="One frustrated square")).to_be_visible()

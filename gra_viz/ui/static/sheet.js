@@ -80,7 +80,7 @@ function listenToControls(root, send, upload) {
     closeMenus(control);
     // The clipboard accepts text only during the click itself.
     if (control.dataset.action === "copy_link") window.dispatchEvent(new Event("gra-copy-link"));
-    else send(control.dataset.action, control.dataset.value);
+    else send(control.dataset.action, control.dataset.value ?? "");
   });
   root.addEventListener("change", ({ target }) => {
     if (!target.dataset.action || target.type === "range") return;
