@@ -2,6 +2,7 @@
 
 from solver import breakpoints, old_paths
 from solver.arrays import Bonds, Population
+from solver.checking.finder import FaultyCase, find_cluster_fault
 from solver.errors import Refusal
 from solver.formats import read, write
 from solver.paper.cluster_faults import Fault, check_clusters
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Bonds",
     "Fault",
+    "FaultyCase",
     "Frame",
     "Generation",
     "Growth",
@@ -41,6 +43,7 @@ __all__ = [
     "breakpoints",
     "check_clusters",
     "edwards_anderson",
+    "find_cluster_fault",
     "random_regular",
     "read",
     "renormalize",

@@ -1,0 +1,1 @@
+"""Finds the smallest case on which somebody else's cluster construction goes wrong."""
