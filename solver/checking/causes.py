@@ -12,8 +12,9 @@ import numpy as np
 
 from solver.checking.examiner import Examiner
 from solver.checking.generation import TrialSource
+from solver.checking.rules import mistaken_rule
 from solver.checking.shrinking import SMALL, descend
-from solver.checking.trial import Trial, label, lattice_ends, numbered
+from solver.checking.trial import Trial
 
 ENOUGH = 20
 """A function is said to be right on a kind of case only after it has passed this many of them."""
@@ -30,6 +31,8 @@ class Condition(NamedTuple):
 
 def likely_cause(examiner: Examiner, source: TrialSource) -> str:
     """Sentences that hold for every trial that was run, or "" if there are none to tell."""
+    if unhandled := _unhandled_layouts(examiner):
+        return unhandled
     limit = _parent_limit(examiner, source) or _size_limit(examiner)
     confirmed = [condition for condition in _conditions(examiner) if _confirmed(examiner, condition)]
     # The trials that tested a later condition may have refuted an earlier one.
@@ -39,13 +42,29 @@ def likely_cause(examiner: Examiner, source: TrialSource) -> str:
         if not any(map(condition.holds, failing)):
             by_topic.setdefault(condition.topic, condition.words)
     sentences = [f"It is {words}." for words in list(by_topic.values())[:2]]
-    return " ".join(sentences + _mistaken_rule(examiner))
+    return " ".join(sentences + mistaken_rule(examiner))
+
+
+def _unhandled_layouts(examiner: Examiner) -> str:
+    """Advice for a function that raises on all graphs, or in all other dimensions, and on nothing else."""
+    raised: dict[int, set[bool]] = {}
+    for outcome in examiner.outcomes.values():
+        raised.setdefault(len(outcome.trial.shape), set()).add(outcome.error is not None)
+    handled = sorted(dim for dim, seen in raised.items() if seen == {False})
+    if not handled or 0 in handled or len(examiner.smallest().shape) in handled:
+        return ""
+    if any(len(seen) > 1 for seen in raised.values()) or len(handled) == len(raised):
+        return ""
+    words = "lattice" if len(handled) == 4 else ",".join(f"{dim}d" for dim in handled)
+    kind = "lattices" if len(handled) == 4 else f"{' and '.join(f'{dim}D' for dim in handled)} lattices"
+    return f'It raises on every case except {kind}. If it is meant for those alone, set `only` to "{words}".'
 
 
 def _confirmed(examiner: Examiner, condition: Condition) -> bool:
     """Whether no such case fails, and imposing the condition mends the cases that do."""
     failing = sorted(examiner.trials(failed=True), key=lambda trial: trial.complexity)
-    if any(map(condition.holds, failing)):
+    # A condition on lattices says nothing of why a graph fails, and the smallest case is the one on show.
+    if any(map(condition.holds, failing)) or condition.impose(failing[0]) is None:
         return False
     mended, stop = 0, examiner.work + 30_000
     for trial in failing[:20] + failing[20 :: len(failing) // 60 + 1]:
@@ -228,39 +247,3 @@ def _size_limit(examiner: Examiner) -> Condition | None:
                 words = f"right up to {most} {unit}, wrong with {least}"
                 return Condition("size", words, lambda trial: measure(trial) <= most, lambda _: None)  # noqa: B023
     return None
-
-
-def _mistaken_rule(examiner: Examiner) -> list[str]:
-    """A wrong definition of a cluster that gives the function's own answer on every trial, if one does."""
-    outcomes = sorted(examiner.outcomes.values(), key=lambda outcome: not outcome.failed)
-    if any(one.partition is None or one.finding for one in outcomes):
-        return []
-    for words, rule in RULES.items():
-        if all(
-            rule(one.trial, one.trial.parents != one.trial.parents[0]) == one.partition for one in outcomes
-        ):
-            return [f"Every answer is what comes of {words}."]
-    return []
-
-
-RULES: dict[str, Callable[[Trial, np.ndarray], list[int]]] = {
-    "grouping sites by signature alone, whether or not they are connected": lambda _, marks: numbered(
-        map(bytes, marks.T)
-    ),
-    "leaving out the bonds that wrap around": lambda trial, marks: label(
-        marks, lattice_ends(trial.shape, False) if trial.lattice else trial.ends
-    ),
-    "leaving out the bonds with J = 0": lambda trial, marks: label(marks, trial.ends[trial.couplings != 0]),
-    "leaving out the last parent": lambda trial, marks: label(marks[:-1], trial.ends),
-    "leaving out the second parent": lambda trial, marks: label(marks[2:], trial.ends),
-    "leaving out the first parent": lambda trial, marks: label(marks[1:] != marks[1:2], trial.ends),
-    "comparing the spins themselves, without multiplying by the first parent": lambda trial, _: label(
-        trial.parents, trial.ends
-    ),
-    "counting the parents that differ from the first, whichever they are": lambda trial, marks: label(
-        marks.sum(axis=0, keepdims=True), trial.ends
-    ),
-    "asking only whether all parents agree at a site": lambda trial, marks: label(
-        marks.any(axis=0, keepdims=True), trial.ends
-    ),
-}

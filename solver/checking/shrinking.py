@@ -38,9 +38,10 @@ def shrink(examiner: Examiner, source: TrialSource) -> None:
         descend(examiner, graph)
     best, stop = examiner.smallest(), examiner.work + WORK // 2
     for attempt in range(1500):
-        if examiner.work > stop or (best.size, best.k) == (1, 1):
+        # There are few cases below a tiny one, so fewer draws cover them.
+        if examiner.work > stop or attempt >= 15 * best.size**2 + 10 * best.k:
             break
-        if best.k > 1 and (best.size == 1 or attempt % 3 == 0):
+        if best.size == 1 or (best.k > 1 and attempt % (2 if best.size == 2 else 3) == 0):
             size, k = best.size, max(1, best.k - source.random.geometric(0.5 if attempt % 2 else 0.1))
         else:
             size = max(1, best.size - source.random.geometric(0.5))
@@ -110,6 +111,9 @@ def _plainer_layout(trial: Trial) -> Iterator[Trial]:
             yield trial.with_bonds(trial.ends[kept], trial.couplings[kept])
     else:
         yield trial.on_lattice(grid, False)
+        # A single row can lose one site at a time.
+        for sites in (grid, grid.T):
+            yield trial.on_lattice(sites.reshape(*[1] * (grid.ndim - 1), -1), trial.periodic)
     for axis in range(grid.ndim if grid.ndim > 1 else 0):
         for index in {0, grid.shape[axis] - 1}:
             yield trial.on_lattice(grid.take(index, axis), trial.periodic)

@@ -8,10 +8,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solver.arrays import Floats, Integers, Spins
+from solver.arrays import Bonds, Floats, Graph, Integers, Spins
 from solver.problem.generators import lattice_bonds
 from solver.problem.instance import Instance
 from solver.problem.parts import Lattice
+from solver.problem.sparse_rows import compress
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +62,20 @@ class Trial:
         layout = (self.lattice is None, len(self.shape), self.periodic, len(self.ends))
         numbers = (self.fields != 0, np.abs(self.couplings) != 1, self.couplings != 1, self.fields % 1 != 0)
         spins = (self.parents[0] < 0, self.parents < 0)
-        return (self.size, self.k, *layout, *(int(marks.sum()) for marks in (*numbers, *spins)))
+        return (self.size, self.k, *layout, *(int(np.count_nonzero(marks)) for marks in (*numbers, *spins)))
 
     @cached_property
     def identity(self) -> Hashable:
         arrays = (self.ends, self.couplings, self.fields, self.parents)
         return (self.shape, self.periodic, *(array.tobytes() for array in arrays))
 
+    @cached_property
+    def _graph(self) -> Graph:
+        return compress(Bonds(self.ends[:, 0], self.ends[:, 1], self.couplings), self.fields)
+
     def instance(self) -> Instance:
         """A fresh instance, which shares no array with the trial."""
-        first, second = self.ends.T.copy()
-        return Instance.from_arrays(first, second, self.couplings.copy(), self.fields, lattice=self.lattice)
+        return Instance(Graph(*(array.copy() for array in self._graph)), lattice=self.lattice)  # type: ignore[arg-type]
 
     def with_parents(self, parents: Spins) -> Trial:
         return replace(self, parents=np.ascontiguousarray(parents, dtype=np.int8))

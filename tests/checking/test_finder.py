@@ -1,5 +1,6 @@
 """`find_cluster_fault` on programs whose faults, and whose smallest failing cases, are known."""
 
+import itertools
 import sys
 
 import networkx as nx
@@ -10,6 +11,20 @@ from scipy import ndimage
 import solver
 from solver.checking.generation import TrialSource
 from solver.checking.scope import Scope
+
+whole_survey, drawn = TrialSource.survey, {}
+
+
+@pytest.fixture
+def short_survey(monkeypatch):
+    """A fifth of the usual cases, drawn once for all tests. It is quicker, and makes a fault harder to find."""
+    monkeypatch.setattr(TrialSource, "survey", lambda source: fifth(source.scope))
+
+
+def fifth(scope):
+    if (key := repr(vars(scope))) not in drawn:
+        drawn[key] = list(whole_survey(TrialSource(scope, 0)))[::5]
+    return drawn[key]
 
 
 def signatures(parents):
@@ -131,8 +146,10 @@ WRONG = {
 
 
 @pytest.mark.parametrize("name", WRONG)
-def test_a_wrong_program_gets_its_smallest_case_and_its_cause(name):
+def test_a_wrong_program_gets_its_smallest_case_and_its_cause(name, request):
     program, only, size, k, cause = WRONG[name]
+    if name not in ("no wrap", "float hash"):
+        request.getfixturevalue("short_survey")
     case = solver.find_cluster_fault(program, only=only)
     assert case.configurations.shape == (k, size)
     assert cause in case.cause if cause else case.cause == ""
@@ -155,7 +172,7 @@ def vandal(instance, parents):
     ("program", "only"),
     [(vandal, None), (lambda i, p: image_labels(i, p).tolist(), ["open", "2D", "3d"])],
 )
-def test_a_right_program_passes(program, only):
+def test_a_right_program_passes(program, only, short_survey):
     assert solver.find_cluster_fault(program, only=only) is None
 
 
@@ -175,7 +192,7 @@ def test_deep_recursion_is_found_with_the_users_frames_alone():
     ("program", "words"),
     [(lambda i, p: sys.exit(3), "SystemExit: 3"), (lambda i, p: np.zeros(i.size + 1), "shape (2,)")],
 )
-def test_an_exit_or_a_wrong_shape_is_a_finding(program, words):
+def test_an_exit_or_a_wrong_shape_is_a_finding(program, words, short_survey):
     case = solver.find_cluster_fault(program)
     assert words in case.finding
     assert (case.configurations.shape, case.faults, case.cause) == ((1, 1), [], "")
@@ -193,7 +210,19 @@ def test_an_interrupt_and_bad_arguments_are_raised():
         solver.find_cluster_fault("mine.py")
 
 
-def test_a_seed_repeats_its_calls_and_they_stay_within_the_scope():
+def test_a_function_for_2d_lattices_is_told_to_narrow_its_cases(short_survey):
+    def program(instance, parents):
+        rows, columns = instance.lattice.shape
+        return np.reshape(right(instance, parents), (rows, columns))
+
+    case = solver.find_cluster_fault(program)
+    assert 'set `only` to "2d"' in case.cause
+    assert "rows, columns = instance.lattice.shape" in case.traceback
+
+
+def test_a_seed_repeats_its_calls_and_they_stay_within_the_scope(monkeypatch):
+    monkeypatch.setattr(TrialSource, "survey", lambda source: itertools.islice(whole_survey(source), 300))
+
     def calls(seed):
         seen = []
 
@@ -245,13 +274,13 @@ def renormalizer(bug):
         ("raising", 1, "Raising block 0"),
     ],
 )
-def test_the_first_wrong_term_of_a_renormalization_is_named(bug, size, words):
+def test_the_first_wrong_term_of_a_renormalization_is_named(bug, size, words, short_survey):
     case = solver.find_cluster_fault(right, renormalize=renormalizer(bug))
     assert (case.instance.size, case.faults) == (size, [])
     assert words in case.finding
 
 
-def test_the_solvers_own_renormalization_passes():
+def test_the_solvers_own_renormalization_passes(short_survey):
     def renormalize(instance, parents, labels):
         blocks = solver.renormalize(instance, parents)
         couplings = {(a, b): coupling for a, b, coupling in bonds(blocks.instance)}
