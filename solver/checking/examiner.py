@@ -156,6 +156,6 @@ def own_traceback(error: traceback.TracebackException) -> str:
 
     link: traceback.TracebackException | None = error
     while link is not None:
-        link.stack = traceback.StackSummary.from_list(list(filter(own, link.stack)))
+        link.stack = traceback.StackSummary.from_list([frame for frame in link.stack if own(frame)])
         link = link.__cause__ or link.__context__
     return "".join(error.format())

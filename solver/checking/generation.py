@@ -133,7 +133,7 @@ class TrialSource:
 
     def _large(self) -> Iterator[Trial]:
         """Hundreds of clusters, clusters that wind, and clusters too long for Python's recursion."""
-        scope, long = self.scope, min(sys.getrecursionlimit(), 3000) + 100
+        scope, long = self.scope, min(max(sys.getrecursionlimit(), 1000), 3000) + 100
         shapes = [(math.ceil(long ** (1 / dim)),) * dim for dim in scope.dimensions]
         if scope.dimensions and scope.dimensions[0] > 1 and not scope.square:
             shapes.append((1,) * (scope.dimensions[0] - 1) + (long,))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.arrays import Integers
 from solver.checking.examiner import Examiner
 from solver.checking.trial import Trial, label, lattice_ends, numbered
 
@@ -23,6 +24,19 @@ def mistaken_rule(examiner: Examiner) -> list[str]:
     return []
 
 
+def _with_diagonals(trial: Trial) -> Integers:
+    """The bonds of a 2D lattice and the diagonals of its squares. Any other trial keeps its bonds."""
+    if len(trial.shape) != 2:
+        return trial.ends
+    grid = np.pad(trial.grid, (0, int(trial.periodic)), mode="wrap")
+    diagonals = [(grid[:-1, :-1], grid[1:, 1:]), (grid[:-1, 1:], grid[1:, :-1])]
+    return np.vstack([trial.ends, *(np.stack(ends, axis=-1).reshape(-1, 2) for ends in diagonals)])
+
+
+def _satisfied(trial: Trial) -> Integers:
+    return trial.ends[trial.couplings * trial.parents[0, trial.ends].prod(axis=1) > 0]
+
+
 RULES: dict[str, Callable[[Trial, np.ndarray], list[int]]] = {
     "grouping sites by signature alone, whether or not they are connected": lambda _, marks: numbered(
         map(bytes, marks.T)
@@ -31,6 +45,10 @@ RULES: dict[str, Callable[[Trial, np.ndarray], list[int]]] = {
         marks, lattice_ends(trial.shape, False) if trial.lattice else trial.ends
     ),
     "leaving out the bonds with J = 0": lambda trial, marks: label(marks, trial.ends[trial.couplings != 0]),
+    "joining diagonal neighbours too": lambda trial, marks: label(marks, _with_diagonals(trial)),
+    "following only the bonds that the first parent satisfies": lambda trial, marks: label(
+        marks, _satisfied(trial)
+    ),
     "leaving out the last parent": lambda trial, marks: label(marks[:-1], trial.ends),
     "leaving out the second parent": lambda trial, marks: label(marks[2:], trial.ends),
     "leaving out the first parent": lambda trial, marks: label(marks[1:] != marks[1:2], trial.ends),
@@ -41,6 +59,6 @@ RULES: dict[str, Callable[[Trial, np.ndarray], list[int]]] = {
         marks.sum(axis=0, keepdims=True), trial.ends
     ),
     "asking only whether all parents agree at a site": lambda trial, marks: label(
-        marks.any(axis=0, keepdims=True), trial.ends
+        marks.max(axis=0, keepdims=True), trial.ends
     ),
 }

@@ -116,7 +116,7 @@ def _plainer_layout(trial: Trial) -> Iterator[Trial]:
             yield trial.on_lattice(sites.reshape(*[1] * (grid.ndim - 1), -1), trial.periodic)
     for axis in range(grid.ndim if grid.ndim > 1 else 0):
         for index in {0, grid.shape[axis] - 1}:
-            yield trial.on_lattice(grid.take(index, axis), trial.periodic)
+            yield trial.on_lattice(grid.take([index], axis).squeeze(axis), trial.periodic)
     for periodic in (False, True):
         yield trial.on_lattice(grid.ravel(), periodic)
 

@@ -19,7 +19,8 @@ def first_difference(
     """The first wrong term in a sentence, or "". H = H′ + H_c holds for all block spins only if none is wrong."""
     if not isinstance(result, Sequence) or len(result) not in (3, 4):
         return f"renormalize must return {FORM}."
-    couplings, fields, constant, raising = (*result, None)[:4]
+    couplings, fields, constant = result[:3]
+    raising = result[3] if len(result) == 4 else None
     if not (isinstance(couplings, Mapping) and isinstance(fields, Mapping)):
         return "renormalize must return its couplings as a mapping {(A, B): J}, and its fields as {A: h}."
     names = list(dict.fromkeys(labels))

@@ -2,8 +2,8 @@
 
 import itertools
 import sys
+from importlib.metadata import EntryPoint
 
-import networkx as nx
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -57,11 +57,11 @@ def right(instance, parents):
     return flood(instance, signatures(parents))
 
 
-def image_labels(instance, parents):
+def image_labels(instance, parents, structure=None):
     keys = np.unique(signatures(parents), return_inverse=True)[1].reshape(instance.lattice.shape)
     labels = np.zeros(keys.shape, int)
     for key in np.unique(keys):
-        pieces = ndimage.label(keys == key)[0]
+        pieces = ndimage.label(keys == key, structure)[0]
         labels = np.where(pieces > 0, pieces + labels.max(), labels)
     return labels
 
@@ -78,9 +78,14 @@ def on_lattice(shape_of, periodic_of):
     def program(instance, parents):
         lattice = instance.lattice
         grid = np.arange(instance.size).reshape(shape_of(lattice.shape))
-        graph = nx.grid_graph(grid.shape[::-1], periodic=periodic_of(lattice))
-        edges = [(grid[a], grid[b], 1) for a, b in graph.edges]
-        return right(solver.Instance.from_edges(edges, dict.fromkeys(range(instance.size), 0)), parents)
+        edges = []
+        for axis in range(grid.ndim):
+            ends = np.stack([grid, np.roll(grid, -1, axis)], axis=-1)
+            edges.append((ends if periodic_of(lattice) else np.delete(ends, -1, axis)).reshape(-1, 2))
+        first, second = np.vstack(edges).T
+        return right(
+            solver.Instance.from_arrays(first, second, np.ones(len(first)), instance.fields), parents
+        )
 
     return program
 
@@ -130,6 +135,7 @@ WRONG = {
     "no wrap, square": (image_labels, "square", 9, 2, "right on every open lattice, wrong on periodic ones"),
     "always wraps": (on_lattice(tuple, lambda _: True), "1d", 3, 2, "right on every periodic lattice"),
     "swapped sides": (on_lattice(lambda s: s[::-1], lambda _: False), "2d,open", 6, 2, "non-square"),
+    "diagonals": (lambda i, p: image_labels(i, p, np.ones((3, 3))), "2d,open", 4, 2, "diagonal neighbours"),
     "signature alone": (lambda i, p: signatures(p), None, 2, 1, "signature alone"),
     "raw spins": (lambda i, p: flood(i, p.T.tolist()), None, 2, 1, "first parent is all +1"),
     "last parent": (lambda i, p: right(i, p[: max(1, len(p) - 1)]), None, 2, 2, "the last parent"),
@@ -148,7 +154,7 @@ WRONG = {
 @pytest.mark.parametrize("name", WRONG)
 def test_a_wrong_program_gets_its_smallest_case_and_its_cause(name, request):
     program, only, size, k, cause = WRONG[name]
-    if name not in ("no wrap", "float hash"):
+    if name != "float hash":
         request.getfixturevalue("short_survey")
     case = solver.find_cluster_fault(program, only=only)
     assert case.configurations.shape == (k, size)
@@ -176,8 +182,13 @@ def test_a_right_program_passes(program, only, short_survey):
     assert solver.find_cluster_fault(program, only=only) is None
 
 
-def test_deep_recursion_is_found_with_the_users_frames_alone():
-    limit = sys.getrecursionlimit()
+def test_deep_recursion_is_found_with_the_users_frames_alone(request, monkeypatch):
+    usual, limit = sys.getrecursionlimit(), 250
+    request.addfinalizer(lambda: sys.setrecursionlimit(usual))
+    monkeypatch.setattr(
+        TrialSource, "survey", lambda source: itertools.islice(whole_survey(source), 900, None)
+    )
+    sys.setrecursionlimit(limit)
     case = solver.find_cluster_fault(recursive, only="1d,open")
     assert sys.getrecursionlimit() == limit
     assert "RecursionError" in case.finding
@@ -291,3 +302,13 @@ def test_the_solvers_own_renormalization_passes(short_survey):
         return solver.renormalize(instance, parents).clusters
 
     assert solver.find_cluster_fault(clusters, renormalize=renormalize) is None
+
+
+def test_a_notebook_shows_the_registered_display_or_else_the_text(monkeypatch, short_survey):
+    case = solver.find_cluster_fault(lambda instance, parents: None)
+    registered = []
+    monkeypatch.setattr("solver.checking.finder.entry_points", lambda group, name: registered)
+    assert case._repr_html_() is None
+    assert "returned None" in repr(case)
+    registered.append(EntryPoint("faulty_case", "builtins:str", "solver.display"))
+    assert case._repr_html_() == str(case)
