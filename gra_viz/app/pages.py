@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import asyncio
 import importlib
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +15,7 @@ from gra_viz.app.tour import Tour
 from gra_viz.page_registry import HOME, LESSON, PAGES
 from gra_viz.pages.explorer.session import Session
 from gra_viz.pages.workbench.bench import Bench
+from gra_viz.pages.workbench.report import Report
 from gra_viz.ui import pools
 
 
@@ -39,6 +42,13 @@ class Pages(param.Parameterized):
 
     async def set_bench(self, bench: Bench) -> None:
         (await self._page("workbench")).bench = bench
+
+    async def follow_reports(self, latest: Callable[[], Report]) -> None:
+        """Checks end on another thread. Asking for them here keeps every change on the visitor's own task."""
+        page = await self._page("workbench")
+        while True:
+            page.show_report(latest())
+            await asyncio.sleep(0.2)
 
     async def send_parents(self) -> None:
         level = self._session.moment.level

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import gzip
 import json
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gra_viz.pages.workbench.bench import Bench
-from gra_viz.runs import limits, links
+from gra_viz.runs import links
 from gra_viz.runs.links import Link
 from gra_viz.runs.presets import DEFAULT
+from gra_viz.runs.saved_file import FORMAT, VERSION, read_run
 from gra_viz.runs.settings import File, files
 from gra_viz.runs.stored import instance_from_json, instance_to_json
 from solver.errors import Refusal
-from solver.formats.text import decode, unpack
 
-FORMAT, VERSION = "gra-viz run", 1
 PACK_ABOVE = 2**20
 """Larger files are gzipped, so that any run within the limits fits the upload limit too."""
 
@@ -49,32 +48,12 @@ def save(link: Link, file: File | None, bench: Bench | None) -> tuple[str, bytes
 
 def load(name: str, content: bytes) -> SavedRun:
     try:
-        return _load(_parse(decode(unpack(content, 4 * limits.UPLOAD_BYTES), None)[0]))
+        return _load(read_run(content))
     except Refusal as error:
         raise Refusal(f"{name} cannot be opened: {error}") from None
 
 
-def _parse(text: str) -> object:
-    try:
-        run = json.loads(text)
-        if "\\ud" in text.lower():  # JSON can spell half of a character, which no page or figure could show
-            run = json.loads(json.dumps(run, ensure_ascii=False).encode(errors="replace"))
-        return run
-    except json.JSONDecodeError as error:
-        raise Refusal(f"it is not a saved run: line {error.lineno} is not JSON ({error.msg}).") from None
-    except RecursionError:
-        raise Refusal("it is not a saved run: it is nested too deeply.") from None
-    except ValueError:  # Python converts no integer of more than 4,300 digits
-        raise Refusal("it is not a saved run: a number in it is too long.") from None
-
-
-def _load(run: object) -> SavedRun:
-    if not isinstance(run, dict) or run.get("format") != FORMAT:
-        raise Refusal("it is not a saved run. For an instance, use “Upload a problem”.")
-    if run.get("version") != VERSION:
-        raise Refusal(
-            f"it has version {str(run.get('version'))[:20]}, and this gra-viz reads version {VERSION}."
-        )
+def _load(run: dict[str, Any]) -> SavedRun:
     if not isinstance(run.get("link"), dict):
         raise Refusal("its settings are missing.")
     fields = {key: str(value) for key, value in run["link"].items() if key != "file"}

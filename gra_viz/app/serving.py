@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from weakref import WeakSet
@@ -16,6 +17,7 @@ from gra_viz.app.shell import Shell
 from gra_viz.app.warm_up import warm_up
 from gra_viz.compat import admit_own_pages, remember_defaults
 from gra_viz.lesson.stops import BUILT_IN
+from gra_viz.pages.workbench.report import Report
 from gra_viz.runs.presets import DEFAULT
 from gra_viz.runs.settings import File, Settings
 
@@ -43,6 +45,7 @@ def page(
     *,
     population: int | None = None,
     room: str = "",
+    latest_report: Callable[[], Report] | None = None,
 ) -> Shell:
     warm_up()
     _tune_process()
@@ -51,7 +54,7 @@ def page(
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = PAGE
-    shell = Shell(file, settings, lesson, owns_page=True, population=population, room=room)
+    shell = Shell(file, settings, lesson, owns_page=True, population=population, room=room, latest_report=latest_report)
     _open.add(shell)
     return shell
 

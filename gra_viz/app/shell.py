@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from gra_viz.app.tour import Tour
 from gra_viz.lesson.stops import BUILT_IN
 from gra_viz.page_registry import HOME, LESSON, PAGES
 from gra_viz.pages.explorer import page as explorer_page
+from gra_viz.pages.workbench.report import Report
 from gra_viz.render.html import source, tag, template
 from gra_viz.runs import links
 from gra_viz.runs.presets import DEFAULT
@@ -44,7 +46,8 @@ class Shell(pn.viewable.Viewer):
     """One visitor's app. `owns_page` gives it the whole window, the address bar and the keyboard.
 
     An address without a query opens with `population`, if that is given; a link that names none has that of
-    `settings`. `room` is the address to hand out.
+    `settings`. `room` is the address to hand out. With `latest_report`, it opens on the workbench, which follows
+    the checks of `gra check --open`.
     """
 
     def __init__(
@@ -56,12 +59,14 @@ class Shell(pn.viewable.Viewer):
         *,
         population: int | None = None,
         room: str = "",
+        latest_report: Callable[[], Report] | None = None,
     ) -> None:
         super().__init__()
         if file:
             files.keep(settings.file, file)
         self._default, self._started, self._travelled = settings, False, 0
         self._bare = replace(settings, population=population or settings.population)
+        self._latest_report = latest_report
         self._secret = secrets.token_urlsafe()
         self.screen = screen = Screen()
         self.explorer = explorer = explorer_page.ExplorerPage(screen.painted, screen.refresh)
@@ -129,7 +134,11 @@ class Shell(pn.viewable.Viewer):
         session.theme = "dark" if page["dark"] else "light"
         if self.browser.owns_page:
             self._resume(page.get("memory") or {})
-        await self._open(str(page["query"]))
+        query = str(page["query"])
+        if self._latest_report:
+            session.tasks.start(self._pages.follow_reports(self._latest_report))
+            query = query or "page=workbench"
+        await self._open(query)
 
     async def _open(self, query: str) -> None:
         session = self.session

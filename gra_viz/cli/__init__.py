@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from gra_viz.cli import explore, export, generate, lesson, solve, study
+from gra_viz.cli import check, explore, export, generate, lesson, solve, study
 from gra_viz.cli.common import ExitCode, reported_errors
 from gra_viz.cli.console import spell_out_what_is_missing
 
@@ -34,6 +34,7 @@ app = typer.Typer(
 )
 app.command(epilog=explore.EXAMPLES)(explore.explore)
 app.command(epilog=solve.EXAMPLES)(solve.solve)
+app.command(epilog=check.EXAMPLES)(check.check)
 app.command(epilog=generate.EXAMPLES)(generate.generate)
 app.command(epilog=export.EXAMPLES)(export.export)
 app.command(epilog=lesson.EXAMPLES)(lesson.lesson)

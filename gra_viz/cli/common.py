@@ -23,6 +23,7 @@ class ExitCode(IntEnum):
     BAD_OPTION = 2
     NEEDS_CONVENTION = 3
     TARGET_MISSED = 4
+    CASE_FOUND = 5
     FAULT = 70
     INTERRUPTED = 130
 

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import socket
-import webbrowser
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +20,7 @@ from gra_viz.cli.common import (
     read_instance,
     reported_errors,
 )
+from gra_viz.cli.server import LOOPBACK, NoBrowserOption, PortOption, free_port, serve
 
 EXAMPLES = examples(
     "gra explore",
@@ -36,8 +35,8 @@ def explore(
     file: Annotated[
         str | None, typer.Argument(metavar="[FILE]", help="The problem to open. By default, a small lattice.")
     ] = None,
-    port: Annotated[int, typer.Option(metavar="P", min=0, max=65535, help="0 takes any free port.")] = 5006,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    port: PortOption = 5006,
+    no_browser: NoBrowserOption = False,
     room: Annotated[
         bool,
         typer.Option(
@@ -78,8 +77,6 @@ def explore(
 
         warm_up.warm_up()
 
-        import panel
-
         from gra_viz.app import serving
         from gra_viz.lesson.stops import checked_lesson
 
@@ -88,41 +85,26 @@ def explore(
         except Refusal as error:
             fail(error, ExitCode.BAD_FILE)
 
-    address = "0.0.0.0" if room else "127.0.0.1"
-    try:  # find out now whether the port is free, and which it is
-        with socket.create_server((address, port)) as probe:
-            port = probe.getsockname()[1]
-    except OSError as error:
-        fail(
-            f"cannot listen on port {port} ({error.strerror}): choose another with --port",
-            ExitCode.BAD_OPTION,
-        )
+    address = "0.0.0.0" if room else LOOPBACK
+    port = free_port(port, address)
     others = room_addresses() if room else []
     handouts = [f"http://{host}:{port}/" for host in others]
-    server = panel.serve(
-        {
-            "/": lambda: serving.page(
-                opened, settings, lesson or BUILT_IN, population=suitable, room=handouts[0] if room else ""
-            )
-        },
+
+    def hand_out() -> None:
+        if room:
+            print("Hand out:", " or ".join(handouts), flush=True)
+            print_code(handouts[0])
+
+    serve(
+        lambda: serving.page(
+            opened, settings, lesson or BUILT_IN, population=suitable, room=handouts[0] if room else ""
+        ),
+        port,
+        browser=not no_browser,
         address=address,
-        port=port,
-        title=serving.TITLE,
-        websocket_origin=[f"{host}:{port}" for host in ("localhost", "127.0.0.1", *others)],
-        show=False,
-        start=False,
-        verbose=False,
+        hosts=others,
+        started=hand_out,
     )
-    server.start()
-    print(f"gra-viz is at http://localhost:{port}/  (Ctrl-C stops it)", flush=True)
-    if room:
-        print("Hand out:", " or ".join(handouts), flush=True)
-        print_code(handouts[0])
-    if not no_browser:
-        webbrowser.open(f"http://localhost:{port}/")
-    with suppress(KeyboardInterrupt):
-        server.io_loop.start()
-    serving.close_all()
 
 
 def print_code(address: str) -> None:

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 Content = str | Iterable["Content"] | None
 """Text, markup, or any nesting of them. None stands for nothing."""
 
-_VOID = {"input", "br"}
+_VOID = {"input", "br", "img"}
 _templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
 _templates.policies[
     "json.dumps_kwargs"

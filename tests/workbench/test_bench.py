@@ -122,8 +122,8 @@ def test_the_sample_of_version_1_opens():
         ({"edits": [[0, 1, "1", True]]}, "real number"),
         ({"edits": [[0, 1, 1, True]] * 2}, "twice"),
         ({"edits": [[0, 1]]}, "an edit must be"),
-        ({"parents": []}, "1 to 32 parents"),
-        ({"parents": ["+" * 16] * 33}, "1 to 32 parents"),
+        ({"parents": []}, "1 to 64 parents"),
+        ({"parents": ["+" * 16] * 65}, "1 to 64 parents"),
         ({"parents": ["+" * 8 + "0" + "+" * 7]}, "parent 1 must be 16 signs"),
         ({"parents": [[1] * 16]}, "list of texts"),
         ({"labels": ["a"]}, "1 labels for 16 sites"),
@@ -136,9 +136,9 @@ def test_a_damaged_saved_bench_is_refused_with_the_cause(change, cause):
 
 
 def test_limits_are_enforced():
-    with pytest.raises(ValueError, match="1 to 32 parents, not 33"):
+    with pytest.raises(ValueError, match="1 to 64 parents, not 65"):
         random_bench(solver.edwards_anderson(3), 32).add_parent(0)
-    with pytest.raises(ValueError, match="1 to 32 parents, not 0"):
+    with pytest.raises(ValueError, match="1 to 64 parents, not 0"):
         random_bench(solver.edwards_anderson(3), 1).remove_parent(0)
     with pytest.raises(ValueError, match="676 spins would need 228,150"):
         Bench.blank((26, 26), True).with_reach("long-range")

@@ -27,7 +27,7 @@ from solver.problem.instance import Lattice
 from solver.validation import finite_number, spin_array, whole_number
 
 VERSION = 1
-MOST_PARENTS = 32
+MOST_PARENTS = 64
 LONGEST_LABEL = 100
 
 

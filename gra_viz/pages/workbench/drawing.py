@@ -8,11 +8,11 @@ import numpy as np
 
 from gra_viz.pages.workbench import parts
 from gra_viz.pages.workbench.bond_picture import bonds_picture
-from gra_viz.pages.workbench.pictures import clusters_picture, labels_picture, parents_picture
+from gra_viz.pages.workbench.pictures import clusters_picture, fault_marks, labels_picture, parents_picture
 from gra_viz.pages.workbench.state import WorkbenchState
 from gra_viz.scenes import palette
 from gra_viz.scenes.graph import graph_picture
-from gra_viz.scenes.level import NO_SITES, Level
+from gra_viz.scenes.level import Level
 from gra_viz.scenes.picture import Path, Picture, Viewport
 from gra_viz.scenes.search import SearchState, gain_picture, search_picture
 from gra_viz.scenes.selection import Selection, Spot
@@ -79,7 +79,5 @@ def _marks(
     if not (on_bonds and state.selection and state.selection.items == state.ends):
         marks += shown.highlight(level.resolve(state.inspected))
     if state.fault is not None and state.tool == "labels" and canvas != "graph":
-        sites = state.bench.faults[state.fault].sites
-        region = np.isin(np.arange(len(level.owner)), sites)
-        marks += shown.highlight(Spot(Selection("block", sites[:1]), (region,), (NO_SITES, NO_SITES)))
+        marks += fault_marks(state.bench, state.fault, shown)
     return marks

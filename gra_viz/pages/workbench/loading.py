@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from gra_viz.pages.workbench.bench import LONGEST_LABEL, MOST_PARENTS, Bench
 from gra_viz.runs import limits
+from gra_viz.runs.saved_file import FORMAT, read_run
 from solver.errors import Refusal
 from solver.formats.configurations.contents import Contents, Request
 from solver.formats.configurations.numpy_files import is_numpy, read_numpy
@@ -21,10 +22,15 @@ def load(bench: Bench, name: str, data: bytes, *, labels: bool) -> tuple[Bench, 
     """The new bench, and a sentence on what was read. Raises FormatError.
 
     A file that names both configurations and labels gives both. `labels` says which of them it must hold.
+    A saved run, such as `gra check` writes, gives its whole bench.
     """
     request = Request(bench.instance, labels, limits.FILE_LIMITS, MOST_PARENTS, LONGEST_LABEL)
     try:
         data = unpack(data, limits.FILE_LIMITS.unpacked_bytes)
+        if data.lstrip().startswith(b"{") and f'"{FORMAT}"'.encode() in data:
+            if (saved := read_run(data).get("workbench")) is None:
+                raise FormatError("this saved run holds no workbench")
+            return Bench.from_json(saved), f"Read the whole bench from {name}."
         contents = (read_numpy if is_numpy(data) else read_text)(data, request)
         bench, notes = _place(contents, request, bench)
     except Refusal as error:

@@ -17,6 +17,7 @@ from gra_viz.pages.workbench.bench import Bench
 from gra_viz.pages.workbench.drawing import CANVASES, compose
 from gra_viz.pages.workbench.loading import example_file, load
 from gra_viz.pages.workbench.pictures import shown_parents
+from gra_viz.pages.workbench.report import Report
 from gra_viz.pages.workbench.state import TOOLS, WorkbenchState
 from gra_viz.render.html import source, template
 from gra_viz.runs.links import Link, parse_selection
@@ -57,6 +58,7 @@ class WorkbenchPage(Page):
         self._shown = self._state
         self._typed = dict(parts.FIELDS)
         self._hover: tuple[str, Selection] | None = None
+        self._report: Report | None = None
         self._turn = asyncio.Lock()
         self.easel = Easel(CANVASES, PREFIX)
         self.sheet = Sheet(
@@ -80,6 +82,15 @@ class WorkbenchPage(Page):
         """Go on from where an earlier page was."""
         self._state = self._shown = state
         self.bench = state.bench
+        self.redraw.request()
+
+    def show_report(self, report: Report) -> None:
+        """Say how the user's function fared. A new case opens with its first fault chosen."""
+        earlier, self._report = self._report, report
+        if report is earlier:
+            return
+        if report.bench and not (earlier and earlier.bench is report.bench):
+            self.resume(self._state.open(report.bench, "").choose_fault(0))
         self.redraw.request()
 
     def _actions(self) -> dict[str, Action]:
@@ -207,11 +218,13 @@ class WorkbenchPage(Page):
         self.redraw.request()
 
     async def draw(self) -> None:
-        state = self._state
+        state, report = self._state, self._report
         if self._hover and max(self._hover[1].items) >= state.bench.instance.size:
             self._hover = None  # It rests on a picture of a larger bench.
         drawing, html = await pools.quick.run(compose, state, self.easel, self.theme, self._hover)
         html |= await pools.quick.run(parts.controls, state, self._typed)
+        if report:
+            html["bench_report"] = report.html()
         with self.sheet.batch():
             self.easel.show(drawing, self.sheet)
             self.sheet.write(html, _states(state))

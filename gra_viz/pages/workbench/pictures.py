@@ -12,8 +12,10 @@ from gra_viz.scenes.board import MOST_DOTS, MOST_LINKS, Board, rim
 from gra_viz.scenes.boards import board_for, small_boards
 from gra_viz.scenes.clusters import MOST_LETTERED, SPIN_KEYS
 from gra_viz.scenes.geometry import Geometry
+from gra_viz.scenes.level import NO_SITES
 from gra_viz.scenes.narration import count
 from gra_viz.scenes.picture import Key, Path, Picture, Viewport, chain, circles
+from gra_viz.scenes.selection import Selection, Spot
 from solver.arrays import Integers
 
 SMALLEST_CELL = 9
@@ -37,9 +39,9 @@ def shown_parents(bench: Bench, viewport: Viewport, current: int) -> range:
     return range(k)[current // room * room :][:room]
 
 
-def parents_picture(bench: Bench, viewport: Viewport, current: int) -> Picture:
-    """Its regions are the boards of `shown_parents`, in order."""
-    shown, k = shown_parents(bench, viewport, current), len(bench.parents)
+def parents_picture(bench: Bench, viewport: Viewport, current: int | None) -> Picture:
+    """Its regions are the boards of `shown_parents`, in order. The `current` one is framed."""
+    shown, k = shown_parents(bench, viewport, current or 0), len(bench.parents)
     some = "" if len(shown) == k else f"; {len(shown)} of {k} fit, choose others below"
     picture = Picture(viewport, "click a spin to flip it" + some, legend=[*SPIN_KEYS])
     geometry = bench.wiring.geometry
@@ -130,6 +132,13 @@ def labels_picture(bench: Bench, viewport: Viewport) -> Picture:
             lines = _seams(board, bench, own)
         picture.paths += [Path(*lines, palette.WHITE, width + 2), Path(*lines, palette.RED, width)]
     return picture
+
+
+def fault_marks(bench: Bench, fault: int, shown: Picture) -> list[Path]:
+    """The outline of a fault's sites, on any picture of the bench."""
+    sites = bench.faults[fault].sites
+    region = np.isin(np.arange(bench.instance.size), sites)
+    return shown.highlight(Spot(Selection("block", sites[:1]), (region,), (NO_SITES, NO_SITES)))
 
 
 def _seams(board: Board, bench: Bench, own: Integers) -> tuple[np.ndarray, np.ndarray]:
