@@ -54,7 +54,9 @@ def page(
         pn.config.raw_css = [*pn.config.raw_css, LOADING_CSS]
     if pn.state.curdoc is not None:
         pn.state.curdoc.template = PAGE
-    shell = Shell(file, settings, lesson, owns_page=True, population=population, room=room, latest_report=latest_report)
+    shell = Shell(
+        file, settings, lesson, owns_page=True, population=population, room=room, latest_report=latest_report
+    )
     _open.add(shell)
     return shell
 

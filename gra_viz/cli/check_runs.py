@@ -20,7 +20,9 @@ from typing import Any
 from gra_viz.cli.common import ExitCode
 
 POLL_SECONDS = 0.2
-PROGRAM = "import sys; sys.path[:] = sys.argv[2:]; from gra_viz.cli.check_worker import main; main(sys.argv[1])"
+PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[2:]; from gra_viz.cli.check_worker import main; main(sys.argv[1])"
+)
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Checker:
             try:
                 while process.poll() is None:
                     if self._stopped.wait(POLL_SECONDS) or (until_edited and self._edited()):
+                        self._seen[str(self._file)] = "unchecked"  # even if the edit is taken back
                         return None
             finally:
                 process.kill()
@@ -94,13 +97,19 @@ class Checker:
             if (answer := folder / "outcome.json").exists():
                 outcome = Outcome(**json.loads(answer.read_text()))
             else:
-                ending = f"signal {-process.returncode}" if process.returncode < 0 else f"code {process.returncode}"
-                headline = f"Python ended with {ending} while it ran {self.request.file}, so there is no verdict."
+                ending = (
+                    f"signal {-process.returncode}"
+                    if process.returncode < 0
+                    else f"code {process.returncode}"
+                )
+                headline = (
+                    f"Python ended with {ending} while it ran {self.request.file}, so there is no verdict."
+                )
                 outcome = Outcome("unchecked", ExitCode.BAD_FILE, headline)
         self._bench = outcome.bench or self._bench
         self._imports_known = outcome.verdict != "unchecked"
         if self._imports_known:
-            self._seen = outcome.sources
+            self._seen = {str(self._file): self._seen[str(self._file)]} | outcome.sources
         else:
             self._seen = self._digests() | self._seen | outcome.sources
         return outcome

@@ -36,5 +36,3 @@ def _parse(text: str) -> object:
         raise Refusal("it is not a saved run: it is nested too deeply.") from None
     except ValueError:  # Python converts no integer of more than 4,300 digits
         raise Refusal("it is not a saved run: a number in it is too long.") from None
-
-

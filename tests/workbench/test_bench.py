@@ -137,7 +137,7 @@ def test_a_damaged_saved_bench_is_refused_with_the_cause(change, cause):
 
 def test_limits_are_enforced():
     with pytest.raises(ValueError, match="1 to 64 parents, not 65"):
-        random_bench(solver.edwards_anderson(3), 32).add_parent(0)
+        random_bench(solver.edwards_anderson(3), 64).add_parent(0)
     with pytest.raises(ValueError, match="1 to 64 parents, not 0"):
         random_bench(solver.edwards_anderson(3), 1).remove_parent(0)
     with pytest.raises(ValueError, match="676 spins would need 228,150"):
@@ -183,7 +183,7 @@ AWKWARD = {
 
 
 @pytest.mark.parametrize("name", AWKWARD)
-@pytest.mark.parametrize("k", [1, 32])
+@pytest.mark.parametrize("k", [1, 64])
 def test_awkward_benches_are_drawn_with_every_tool_and_names_stay_text(name, k):
     size = AWKWARD[name].size
     bench = random_bench(AWKWARD[name], k).with_labels(f"<b>{site % 2}</b>" for site in range(size))

@@ -150,7 +150,7 @@ REFUSED = {
     "site 15 has no row": text([HEADER, *ROWS[:-1]]),
     "3 rows of 15 values, but the bench has 16 sites": text(SPINS[:, 1:]),
     "line 1: 'My run' .* put # before it": b"My run\n" + text(SPINS),
-    "33 configurations": text(np.ones((33, 16), int)),
+    "65 configurations": text(np.ones((65, 16), int)),
     "labels but no configurations": npz(labels=LABELS),
     "pickled objects": npz(configurations=SPINS, labels=np.array([{}] * 16)),
     "Name the arrays": npz(SPINS, LABELS),
