@@ -32,7 +32,7 @@ class Limits:
     parents: int = sibling.PARENTS
 
 def label(instance, configurations):
-    return solver.renormalize(instance, configurations[: Limits().parents]).block_of
+    return solver.renormalize(instance, configurations[: Limits().parents]).clusters
 
 if __name__ == "__main__":
     raise SystemExit("the guard ran")

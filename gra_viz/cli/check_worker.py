@@ -84,7 +84,7 @@ def _check(request: Request, earlier: dict[str, Any] | None, folder: Path) -> Ou
         "wrong",
         ExitCode.CASE_FOUND,
         "\n".join([f"{name} fails the check.", *case_words(case)]),
-        (case.traceback or "").rstrip(),
+        case.traceback.rstrip(),
         text_picture(bench),
         bench.to_json(),
         saved_runs.save(link, None, bench)[1].decode(),

@@ -31,7 +31,7 @@ def test_an_open_tab_follows_each_save(chromium, tmp_path):
         expect(report).to_contain_text("cannot be imported")
         expect(report).to_contain_text("ImportError: <b>no</b>")
 
-        source.write_text(PROGRAM.format("solver.renormalize(instance, configurations).block_of"))
+        source.write_text(PROGRAM.format("solver.renormalize(instance, configurations).clusters"))
         expect(report).to_contain_text("is right on every case")
         expect(tool).to_contain_text("No faults")
         app.close()

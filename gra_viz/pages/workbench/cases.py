@@ -27,5 +27,5 @@ def labelled(bench: Bench, clusters: Any) -> Bench:
 
 
 def case_words(case: FaultyCase) -> list[str]:
-    """The case, its finding and its likely cause."""
-    return [case.finding, *([f"Likely cause: {case.cause}"] if case.cause else [])]
+    """The case, its finding and its likely cause, without the traceback."""
+    return str(case).removesuffix(case.traceback.rstrip()).splitlines()
