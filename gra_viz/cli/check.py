@@ -98,6 +98,8 @@ def _serve_and_watch(checker: Checker, first: Outcome, output: Path, port: int, 
     from gra_viz.pages.workbench.bench import Bench
     from gra_viz.pages.workbench.report import Report
 
+    report = Report("unchecked", "")
+
     def as_report(outcome: Outcome) -> Report:
         bench = Bench.from_json(outcome.bench) if outcome.bench else None
         return Report(outcome.verdict, outcome.headline, outcome.details, bench or report.bench)
@@ -116,7 +118,6 @@ def _serve_and_watch(checker: Checker, first: Outcome, output: Path, port: int, 
                 except typer.Exit:
                     pass  # The reason is printed, and the next save may fare better.
 
-    report = Report("unchecked", "")
     report = as_report(first)
     warm_up.warm_up()
     watcher = threading.Thread(target=watch, daemon=True)

@@ -49,7 +49,12 @@ class _FreshFinder(PathFinder):
     ) -> ModuleSpec | None:
         spec = super().find_spec(fullname, path, target)
         plain = spec and type(spec.loader) is SourceFileLoader
-        if spec and spec.origin and plain and not any(map(Path(spec.origin).is_relative_to, LIBRARIES)):
+        if (
+            spec
+            and spec.origin
+            and plain
+            and not any(Path(spec.origin).is_relative_to(str(each)) for each in LIBRARIES)
+        ):
             spec.loader = _FreshLoader(fullname, spec.origin)
         return spec
 

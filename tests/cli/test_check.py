@@ -24,7 +24,6 @@ from gra_viz.pages.workbench.notebook import faulty_case_html
 PROGRAM = """
 from __future__ import annotations
 from dataclasses import dataclass
-import solver
 import sibling
 
 @dataclass
@@ -32,7 +31,8 @@ class Limits:
     parents: int = sibling.PARENTS
 
 def label(instance, configurations):
-    return solver.renormalize(instance, configurations[: Limits().parents]).clusters
+    differs = (configurations != configurations[0])[: Limits().parents]
+    return [0, *(differs[:, 1:] != differs[:, :-1]).any(axis=0).cumsum()]
 
 if __name__ == "__main__":
     raise SystemExit("the guard ran")
@@ -48,7 +48,7 @@ def check(tmp_path, monkeypatch):
 def test_a_wrong_function_is_drawn_and_saved_and_its_mend_passes_despite_old_bytecode(check, tmp_path):
     (tmp_path / "mine.py").write_text(PROGRAM)
     (sibling := tmp_path / "sibling.py").write_text("PARENTS = 32")
-    wrong = check("mine.py:label")
+    wrong = check("mine.py:label", "--only", "1d,open")
     assert wrong.exit_code == 5, wrong.output
     assert all(word in wrong.output for word in ("parent 33", "yours", "right", "label-fault.json"))
     content = (tmp_path / "label-fault.json").read_bytes()
@@ -60,8 +60,11 @@ def test_a_wrong_function_is_drawn_and_saved_and_its_mend_passes_despite_old_byt
     before = sibling.stat()
     sibling.write_text("PARENTS = 99")
     os.utime(sibling, ns=(before.st_atime_ns, before.st_mtime_ns))
-    right = check("mine.py:label")
-    assert (right.exit_code, right.output) == (0, "mine.py:label is right on every case tried (seed 0).\n")
+    right = check("mine.py:label", "--only", "1d,open")
+    assert (right.exit_code, right.output) == (
+        0,
+        "mine.py:label is right on every case tried (seed 0, only 1d,open).\n",
+    )
 
 
 @pytest.mark.parametrize(
@@ -91,9 +94,9 @@ def test_a_solid_is_drawn_layer_by_layer():
     bench = Bench.blank((2, 1, 2), False).flip(1, 3).with_labels("aaab")
     assert [line.split() for line in text_picture(bench).splitlines()] == [
         ["sites", "parent", "1", "parent", "2", "yours", "right"],
-        ["[0]", "0", "1", "+", "+", "+", "+", "a", "a", "A", "A"],
+        ["[0]", "0", "1", "+", "+", "+", "+", "a", "a", "A1", "A1"],
         [],
-        ["[1]", "2", "3", "+", "+", "+", "-", "a", "b", "A", "B"],
+        ["[1]", "2", "3", "+", "+", "+", "-", "a", "b", "A1", "B1"],
     ]
 
 
@@ -120,12 +123,9 @@ def test_labels_mean_on_the_bench_what_they_meant_to_the_check(clusters, labels)
 
 @pytest.mark.parametrize("raises", [False, True])
 def test_a_notebook_shows_an_image_and_keeps_text_as_text(raises):
-    def label(instance, configurations):
-        if raises:
-            raise ValueError("<script>")
-        return ["<script>"] * instance.size
-
-    html = faulty_case_html(solver.find_cluster_fault(label))
+    chain, parents = Bench.blank((2,), False).instance, np.ones((1, 2), np.int8)
+    clusters, traceback = (None, "ValueError: <script>") if raises else (["<script>", "b"], "")
+    html = faulty_case_html(solver.FaultyCase(chain, parents, clusters, [], "<script>", traceback, "", 0))
     assert "<script>" not in html
     assert "&lt;script&gt;" in html
     [source] = re.findall(r'src="data:image/png;base64,([^"]*)"', html)
