@@ -54,6 +54,7 @@ def test_the_methods_that_our_component_replaces_are_still_called():
     assert "__ref:" in inspect.getsource(JSComponent._patch_datamodel_ref)
 
 
+@pytest.mark.skipif(not panel.__version__.startswith("1.9."), reason="only Panel 1.9 strands messages")
 def test_panel_still_queues_its_messages_where_we_look_for_stranded_ones():
     assert {"_WRITE_MSGS", "_WRITE_BLOCK"} <= vars(document).keys()
     assert len(parameters(document.schedule_write_events)) == 3
