@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Iterable
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 Content = str | Iterable["Content"] | None
 """Text, markup, or any nesting of them. None stands for nothing."""
@@ -20,7 +21,16 @@ _templates.policies[
 
 def join(*contents: Content) -> Markup:
     """The contents one after another."""
-    return Markup("".join(escape(each) if isinstance(each, str) else join(*each or ()) for each in contents))
+    return Markup(_joined(contents))
+
+
+def _joined(contents: Iterable[Content]) -> str:
+    return "".join([_escaped(each) if isinstance(each, str) else _joined(each or ()) for each in contents])
+
+
+def _escaped(text: str) -> str:
+    """As `markupsafe.escape`, without the cost of making a Markup of every small piece."""
+    return text if isinstance(text, Markup) else html.escape(text)
 
 
 def tag(element: str, /, *contents: Content, **attributes: object) -> Markup:
@@ -35,8 +45,8 @@ def tag(element: str, /, *contents: Content, **attributes: object) -> Markup:
         if isinstance(value, bool) and name.startswith("aria-"):
             value = str(value).lower()
         if value is not None and value is not False:
-            start += f" {name}" if value is True else f' {name}="{escape(value)}"'
-    return Markup(f"<{start}>" if element in _VOID else f"<{start}>{join(*contents)}</{element}>")
+            start += f" {name}" if value is True else f' {name}="{html.escape(str(value))}"'
+    return Markup(f"<{start}>" if element in _VOID else f"<{start}>{_joined(contents)}</{element}>")
 
 
 def template(path: Path, /, **values: object) -> Markup:

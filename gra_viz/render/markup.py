@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from markupsafe import Markup, escape
 
@@ -18,6 +20,7 @@ from solver import Step
 CARDS_CSS = source(Path(__file__).with_name("cards.css"))
 """The themes, and the look of all that this module writes."""
 
+_ledgers: WeakKeyDictionary[Level, Markup] = WeakKeyDictionary()
 _SHAPES = {
     "circle": "M1.5 7a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0",
     "square": "M2 2h10v10H2z",
@@ -34,7 +37,12 @@ def notation(text: str) -> Markup:
 
 
 def legend(keys: Iterable[Key]) -> Markup:
-    return join(tag("span", _symbol(key), tag("span", notation(key.text)), css="key") for key in keys)
+    return join(map(_entry, keys))
+
+
+@lru_cache(maxsize=512)
+def _entry(key: Key) -> Markup:
+    return tag("span", _symbol(key), tag("span", notation(key.text)), css="key")
 
 
 def _symbol(key: Key) -> Markup:
@@ -78,13 +86,19 @@ def ledger(level: Level) -> Markup:
     if not level.depth:
         waiting = "While parents are renormalized, each one’s energy is worked out here on both sides."
         return tag("p", waiting, css="muted")
-    constant = notation(f"H_c = {inspection.constant(level)} inside the clusters. By parent:")
-    return tag("p", constant) + table(inspection.ledger(level))
+    if level not in _ledgers:
+        constant = notation(f"H_c = {inspection.constant(level)} inside the clusters. By parent:")
+        _ledgers[level] = tag("p", constant) + table(inspection.ledger(level))
+    return _ledgers[level]
 
 
 def pseudo_code(step: Step) -> Markup:
-    current = narration.current_line(step)
-    styles = {narration.calling_line(step): "calling", current: "lit"}
+    return _pseudo_code(narration.current_line(step), narration.calling_line(step))
+
+
+@cache
+def _pseudo_code(current: str, calling: str | None) -> Markup:
+    styles = {calling: "calling", current: "lit"}
     lines = (
         tag(
             "li",

@@ -13,6 +13,7 @@ from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.labels import name_regions
 from gra_viz.scenes.level import Level, letters
 from gra_viz.scenes.moment import Moment
+from gra_viz.scenes.narration import count
 from gra_viz.scenes.picture import Box, Key, Path, Picture, Viewport
 from gra_viz.scenes.zoom import Window
 from solver import StepKind as Kind
@@ -33,7 +34,7 @@ def clusters_picture(
     """`phase` says how far the clusters have formed: "walls", "signatures", "clusters" or "blocks"."""
     level = gathered(level)
     geometry, parents, k = level.geometry, level.parents, len(level.parents)
-    picture = Picture(viewport, f"{k} parents, {level.blocks.size:,} clusters")
+    picture = Picture(viewport, f"{count(k, 'parent')}, {count(level.blocks.size, 'cluster')}")
     if level.depth > 1:
         picture.caption += f" of level {level.depth - 1} blocks"
     small, main = _split(picture, geometry)
@@ -214,6 +215,10 @@ def _details(board: Board, level: Level, phase: str) -> list[Key]:
 
 def _arrangement(geometry: Geometry) -> list[Key]:
     return [Key("", (), geometry.note)] if geometry.note else []
+
+
+def clusters_cause(moment: Moment) -> object:
+    return (moment.level, moment.phase) if moment.level.depth else moment
 
 
 def clusters_view(moment: Moment, viewport: Viewport) -> Picture:

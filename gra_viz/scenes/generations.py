@@ -126,18 +126,34 @@ def _population_strip(
     picture.write(number[named], heights[named] + 0.45 * line, counts, 0.85 * font)
 
 
-def generations_view(moment: Moment, viewport: Viewport) -> Picture:
+def _born(moment: Moment) -> Floats:
+    """The energies of the generation in the making."""
     step, born = moment.step, moment.step.frames[0].born
     if step.family is None:
         born = step.energies if len(moment.history) == step.generation else born[:0]
     elif step.level == 0 and (step.line in ("6", "5'") or (step.line == "M2" and step.event is None)):
         born = np.concatenate([born, step.energies])
+    return born
+
+
+def generations_cause(moment: Moment) -> object:
+    return (
+        moment.scenes,
+        moment.history,
+        _born(moment).tobytes(),
+        moment.future,
+        moment.reference,
+        moment.pinned,
+    )
+
+
+def generations_view(moment: Moment, viewport: Viewport) -> Picture:
     return generations_picture(
         moment.history,
         viewport,
-        born=born,
+        born=_born(moment),
         future=moment.future,
         reference=moment.reference,
         pinned=moment.pinned,
-        noise=narration.energy_noise(step.frames[0].instance),
+        noise=narration.energy_noise(moment.step.frames[0].instance),
     )

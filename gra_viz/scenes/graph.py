@@ -28,7 +28,7 @@ def graph_picture(
 ) -> Picture:
     """With `spins`, a configuration of this level, the nodes at −1 are squares. With a `look` it can be zoomed."""
     count, selection = len(level.sizes), look.selection if look else None
-    picture = Picture(viewport, f"{count:,} blocks" if level.depth else "original")
+    picture = Picture(viewport, f"{count:,} block{'s' * (count != 1)}" if level.depth else "original")
     chosen = None
     if selection and selection.kind in ("block", "site") and selection.items[0] < len(level.owner):
         chosen = int(level.owner[selection.items[0]])
@@ -129,8 +129,17 @@ def _draw_nodes(picture: Picture, drawing: GraphDrawing, spins: Spins | None) ->
     return keys
 
 
+def graph_cause(moment: Moment) -> object:
+    spins = _subject(moment)
+    return moment.level, moment.layout, None if spins is None else spins.tobytes(), moment.phase == "clusters"
+
+
 def graph_view(moment: Moment, viewport: Viewport) -> Picture:
+    edges = moment.phase != "clusters"
+    return graph_picture(moment.level, viewport, moment.layout, _subject(moment), edges, moment.look)
+
+
+def _subject(moment: Moment) -> Spins | None:
     """A step that is about one configuration of the level on show has that one's spins on the nodes."""
-    step, level = moment.step, moment.level
-    spins = step.configurations[0] if level.depth == step.level and len(step.energies) == 1 else None
-    return graph_picture(level, viewport, moment.layout, spins, moment.phase != "clusters", moment.look)
+    step = moment.step
+    return step.configurations[0] if moment.level.depth == step.level and len(step.energies) == 1 else None

@@ -245,8 +245,10 @@ class Picture:
 
 def chain(*points: ArrayLike) -> Floats:
     """One coordinate of many short lines, given each line's first point, its second, and so on."""
-    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(point, float)) for point in points), np.nan)
-    return np.stack(columns, axis=-1).ravel()
+    lines = np.full((*np.broadcast(*points, np.nan).shape, len(points) + 1), np.nan)
+    for place, point in enumerate(points):
+        lines[..., place] = point
+    return lines.ravel()
 
 
 def rectangles(left: ArrayLike, bottom: ArrayLike, right: ArrayLike, top: ArrayLike) -> tuple[Floats, Floats]:

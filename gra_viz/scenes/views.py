@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gra_viz.scenes.choice import choice_view
-from gra_viz.scenes.clusters import clusters_view
+from gra_viz.scenes.clusters import clusters_cause, clusters_view
 from gra_viz.scenes.fold import fold_picture
-from gra_viz.scenes.generations import generations_view
-from gra_viz.scenes.graph import graph_view
+from gra_viz.scenes.generations import generations_cause, generations_view
+from gra_viz.scenes.graph import graph_cause, graph_view
 from gra_viz.scenes.hands import hands_view
 from gra_viz.scenes.healing import healing_view
 from gra_viz.scenes.ladder import ladder_view
@@ -39,6 +39,7 @@ class View(NamedTuple):
     ending: str = ""  # another view that takes its place in the card once there is a result
     recalls: str = ""  # At the result it looks back at the last family, and its caption begins with this.
     large: bool = False  # It needs the whole stage, so opening its tab enlarges its card.
+    depends: Callable[[Moment], object] | None = None  # what its scene draws from, if not the whole moment
 
     def has_solid(self, moment: Moment) -> bool:
         lattice = moment.scenes.geometry.lattice
@@ -48,6 +49,12 @@ class View(NamedTuple):
         """The moment without the choices that this view ignores, so that those do not make it draw again."""
         reads = ("solid", "turn", "selection") if moment.look.solid and self.has_solid(moment) else self.reads
         return replace(moment, look=Look(**{name: getattr(moment.look, name) for name in reads}))
+
+    def cause(self, moment: Moment) -> object:
+        """While this stays equal, so does the picture, which then need not be drawn again."""
+        moment = self.seen(moment)
+        plain = not (moment.look.solid or moment.last_family)
+        return (self.depends(moment), moment.look) if self.depends and plain else moment
 
     def live(self, moment: Moment, viewport: Viewport) -> Picture:
         """The picture for the app, where the browser plays its motion."""
@@ -74,6 +81,7 @@ VIEWS = {
         legend_column=270,
         reads=("zoom", "raw"),
         solid=solid_clusters_view,
+        depends=clusters_cause,
     ),
     "graph": View(
         "Renormalized graph",
@@ -83,6 +91,7 @@ VIEWS = {
         recalls="last family",
         legend_column=380,
         reads=("graph_zoom", "selection"),
+        depends=graph_cause,
     ),
     "search": View(
         "Local search",
@@ -100,6 +109,7 @@ VIEWS = {
         generations_view,
         "Energy and population size by generation",
         card="generations",
+        depends=generations_cause,
         axes="left",
         legend_column=200,
     ),

@@ -52,7 +52,7 @@ def check_clusters(
     parents = spin_array("configurations", configurations, instance.size, dimensions=(2,))
     if len(parents) == 0:
         raise Refusal("configurations is empty: signatures need at least one")
-    names, own = _number_labels(instance, clusters)
+    names, own = number_labels(instance, clusters)
     if instance.size == 0:
         return []
     packed = np.ascontiguousarray(np.packbits(parents != parents[0], axis=0).T)
@@ -103,7 +103,7 @@ def _fault(kind: str, clusters: tuple[Hashable, ...], parts: list[tuple[int, ...
     )
 
 
-def _number_labels(instance: Instance, clusters: Any) -> tuple[list[Hashable], Integers]:
+def number_labels(instance: Instance, clusters: Any) -> tuple[list[Hashable], Integers]:
     if isinstance(clusters, Mapping):
         for label in instance.labels:
             if label not in clusters:

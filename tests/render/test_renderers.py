@@ -72,5 +72,5 @@ def test_html_escapes_all_but_markup():
     assert join("<", [Markup("<br>"), None, ("&",)]) == "&lt;<br>&amp;"
     assert (
         tag("p", "<i>", title='"><', css="a", hidden=True, disabled=False, aria_pressed=False)
-        == '<p title="&#34;&gt;&lt;" class="a" hidden aria-pressed="false">&lt;i&gt;</p>'
+        == '<p title="&quot;&gt;&lt;" class="a" hidden aria-pressed="false">&lt;i&gt;</p>'
     )

@@ -214,3 +214,19 @@ def test_only_a_proof_is_called_exact():
     assert find_reference(solver.edwards_anderson(20, couplings="ferro")).label == "exact −800"
     assert find_reference(solver.edwards_anderson(12, periodic=False)).exact
     assert find_reference(solver.edwards_anderson(12)).label.startswith("best found")
+
+
+@pytest.mark.parametrize("name", [name for name, view in VIEWS.items() if view.depends])
+def test_a_picture_whose_cause_is_unchanged_is_unchanged(name):
+    instance, view = solver.edwards_anderson(12, seed=1), VIEWS[name]
+    scenes, run, last, spared = SceneCache(instance), solver.Stepper(instance, 4), (None, None), 0
+    while run.step("stage"):
+        moment = scenes.moment(run)
+        picture = view.draw(moment, Viewport(400, 260))
+        with np.printoptions(threshold=10**9, linewidth=10**9):
+            drawn = repr((picture.caption, picture.legend, picture.axes, picture_data(picture, "light")))
+        if view.cause(moment) == last[0]:
+            assert drawn == last[1], moment.step
+            spared += 1
+        last = view.cause(moment), drawn
+    assert spared > 5

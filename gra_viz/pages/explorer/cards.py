@@ -49,7 +49,7 @@ def compose(showing: Showing, easel: Easel, theme: str) -> tuple[Drawing, Parts]
         return picture.highlight(hovered, palette.HOVERED) + picture.highlight(selected)
 
     drawing = easel.compose(
-        lambda canvas: (VIEWS[showing.name(canvas)].seen(showing.moment), showing.name(canvas)),
+        lambda canvas: (VIEWS[showing.name(canvas)].cause(showing.moment), showing.name(canvas)),
         showing.picture,
         marks,
         theme,

@@ -6,7 +6,7 @@ from typing import Any
 
 from gra_viz.pages.workbench.bench import LONGEST_LABEL, Bench
 from solver import FaultyCase
-from solver.paper.cluster_faults import _number_labels
+from solver.paper.cluster_faults import number_labels
 
 
 def bench_of(case: FaultyCase) -> Bench:
@@ -16,7 +16,7 @@ def bench_of(case: FaultyCase) -> Bench:
 def labelled(bench: Bench, clusters: Any) -> Bench:
     """With whatever a user's function returned, or with no labels if that is not one for each site."""
     try:
-        labels, own = _number_labels(bench.instance, clusters)
+        labels, own = number_labels(bench.instance, clusters)
     except (ValueError, TypeError):
         return bench.with_labels(None)
     names = [str(label) for label in labels]
