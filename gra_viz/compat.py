@@ -97,8 +97,9 @@ def remember_defaults() -> None:
 
     PropertyDescriptor._get_default, PropertyDescriptor.__set__ = get_default, set_value
     PropertyDescriptor.has_unstable_default = has_unstable_default
-    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
-    HasProps._overridden_defaults = classmethod(cache(HasProps._overridden_defaults.__func__))
+    patched: Any = HasProps
+    patched.themed_values = lambda model: vars(model).get("__themed_values__")
+    patched._overridden_defaults = classmethod(cache(patched._overridden_defaults.__func__))
 
 
 def is_loaded(extension: Any) -> bool:

@@ -123,7 +123,8 @@ class _Stage:
         tier, geometry = self._tiers[beat.depth], self._geometry
         own, colours = level_spins(film, tier, spins), self._colours(tier)
         cells = geometry.lattice is not None and not beat.depth
-        drift, block = np.zeros(len(own), complex), np.arange(len(own))
+        drift: Places = np.zeros(len(own), complex)
+        block: Integers = np.arange(len(own))
         if cut:
             coarse = self._tiers[beat.depth + 1]
             block = coarse.level.blocks.clusters
@@ -135,7 +136,7 @@ class _Stage:
         if tier.wraps:
             places = places.real % geometry.columns + 1j * (places.imag % geometry.rows)
 
-        first, second, _ = (part[tier.bonds] for part in tier.level.instance.bonds)
+        first, second, _ = tier.drawn
         along, inside = tier.along + drift[second] - drift[first], block[first] == block[second]
         self._bonds(tier, places, along, own, ~inside, (ease(fold, 0, 0.12) if cells else 1) * (1 - merged))
         if not cells:
@@ -173,7 +174,7 @@ class _Stage:
 
     def _lines(self, tier: Tier, places: Places, along: Places, chosen: np.ndarray) -> tuple[Places, Places]:
         """The ends of the chosen bonds. One that leaves the frame is drawn from both its spins."""
-        first, second = (places[ends[tier.bonds[chosen]]] for ends in tier.level.instance.bonds[:2])
+        first, second = (places[ends[chosen]] for ends in tier.drawn[:2])
         along = along[chosen]
         leaves = abs(first + along - second) > 1e-3
         return np.append(first, second[leaves]), np.append(first + along, (second - along)[leaves])
@@ -181,7 +182,7 @@ class _Stage:
     def _bonds(
         self, tier: Tier, places: Places, along: Places, spins: Spins, shown: np.ndarray, alpha: float
     ) -> None:
-        first, second, coupling = (part[tier.bonds] for part in tier.level.instance.bonds)
+        first, second, coupling = tier.drawn
         satisfied = coupling * spins[first] * spins[second] > 0
         widest = min(max(tier.widest * self._cell, 1.5), 0.6 * self._picture.viewport.font)
         for grade in range(1, GRADES + 1):

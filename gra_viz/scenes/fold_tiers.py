@@ -13,7 +13,7 @@ from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.model import packed_model
 from gra_viz.scenes.placement import Places
-from solver.arrays import Floats, Integers
+from solver.arrays import Bonds, Floats, Integers
 
 MOST_BONDS = 6000
 GRADES = 5
@@ -43,6 +43,11 @@ class Tier(NamedTuple):
     grade: Integers  # and its strength, from 1 to `GRADES`
     widest: float  # in cells
     opacity: float  # so that a tangle of long bonds does not blot out the picture
+
+    @property
+    def drawn(self) -> Bonds:
+        first, second, coupling = self.level.instance.bonds
+        return Bonds(first[self.bonds], second[self.bonds], coupling[self.bonds])
 
     def packed(self) -> dict[str, Any]:
         """For render/players/fold_paint.js."""
