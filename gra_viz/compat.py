@@ -99,7 +99,8 @@ def remember_defaults() -> None:
     PropertyDescriptor.has_unstable_default = has_unstable_default
     patched: Any = HasProps
     patched.themed_values = lambda model: vars(model).get("__themed_values__")
-    patched._overridden_defaults = classmethod(cache(patched._overridden_defaults.__func__))
+    overridden: Any = cache(patched._overridden_defaults.__func__)
+    patched._overridden_defaults = classmethod(overridden)
 
 
 def is_loaded(extension: Any) -> bool:
