@@ -8,7 +8,7 @@ from gra_viz.scenes import palette
 from gra_viz.scenes.clusters import configurations_picture
 from gra_viz.scenes.fold_film import Film
 from gra_viz.scenes.fold_still import DARKNESS, NIGHT, draw_fold
-from gra_viz.scenes.fold_tiers import GRADES, MOST_BONDS, Tier, pairs, tiers, walls
+from gra_viz.scenes.fold_tiers import GRADES, MOST_BONDS, Tier, pairs, walls
 from gra_viz.scenes.moment import Moment
 from gra_viz.scenes.picture import Key, Motion, Picture, Viewport
 from solver import StepKind as Kind
@@ -22,7 +22,7 @@ def fold_of(moment: Moment) -> tuple[Film, list[Tier]]:
     """The film of the moment's family, and its levels. There are none if nothing folds."""
     film = Film(moment.family, moment.step)
     levels = [moment.scenes.level(tuple(film.ladder[:depth])) for depth in range(len(film.ladder) + 1)]
-    return film, tiers(levels) if film.beats else []
+    return film, moment.scenes.fold_tiers(tuple(levels)) if film.beats else []
 
 
 def is_folding(moment: Moment) -> bool:

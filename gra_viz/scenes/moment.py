@@ -9,6 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from gra_viz.scenes.descent import Descent
+from gra_viz.scenes.fold_tiers import tiers
 from gra_viz.scenes.geometry import Geometry
 from gra_viz.scenes.level import Level
 from gra_viz.scenes.look import Look
@@ -36,6 +37,7 @@ class SceneCache:
     def __init__(self, instance: Instance) -> None:
         self.geometry = Geometry(instance)
         self.level = lru_cache(maxsize=12)(partial(Level, self.geometry))
+        self.fold_tiers = lru_cache(maxsize=2)(tiers)
         self.starts = lru_cache(maxsize=2)(partial(measure_starts, instance))
 
     def moment(self, run: Stepper) -> Moment:
